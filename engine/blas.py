@@ -1,0 +1,143 @@
+"""Dense linear algebra that works beside threads.
+
+Large products go to SciPy's BLAS, since some QGIS builds of NumPy have none. They are called through ctypes, because
+scipy.linalg.blas keeps the interpreter lock and so would let only one tile work at a time.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import functools
+import importlib
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .lazy import scipy
+
+_THREAD_CONTROLS = [
+    (f"{prefix}openblas_get_num_threads{suffix}", f"{prefix}openblas_set_num_threads{suffix}")
+    for prefix in ("", "scipy_")
+    for suffix in ("", "64_")
+] + [("MKL_Get_Max_Threads", "MKL_Set_Num_Threads")]
+_lock = threading.Lock()
+_runs = 0
+_saved: list[int] = []
+
+
+@functools.cache
+def _routine(name: str) -> Any:
+    tables = (scipy.linalg.cython_blas.__pyx_capi__, scipy.linalg.cython_lapack.__pyx_capi__)
+    capsule = next(table[name] for table in tables if name in table)
+    signature = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
+    address = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+        ("PyCapsule_GetPointer", ctypes.pythonapi)
+    )
+    return ctypes.CFUNCTYPE(None)(address(capsule, signature(capsule)))
+
+
+def _call(name: str, *arguments: Any) -> None:
+    """Call a Fortran routine. It sees each C-ordered array transposed, which the callers allow for."""
+    pointers: list[Any] = []
+    for argument in arguments:
+        if isinstance(argument, np.ndarray):
+            if not argument.flags.c_contiguous or argument.dtype not in (np.float64, np.intc):
+                raise TypeError(f"{name} needs contiguous arrays of doubles")
+            pointers.append(ctypes.c_void_p(argument.ctypes.data))
+        elif isinstance(argument, bytes):
+            pointers.append(argument)
+        else:
+            pointers.append(ctypes.byref((ctypes.c_double if isinstance(argument, float) else ctypes.c_int)(argument)))
+    _routine(name)(*pointers)
+
+
+def product(left: np.ndarray, right: np.ndarray, transposed: bool = False) -> np.ndarray:
+    """`left @ right`, or `left.T @ right`, for two matrices."""
+    left, right = np.ascontiguousarray(left, float), np.ascontiguousarray(right, float)
+    inner, columns = right.shape
+    rows = left.shape[1 if transposed else 0]
+    result = np.zeros((rows, columns))
+    if result.size and inner:
+        mode = b"T" if transposed else b"N"
+        _call("dgemm", b"N", mode, columns, rows, inner, 1.0, right, columns, left, left.shape[1], 1.0, result, columns)
+    return result
+
+
+def lower_product(lower: np.ndarray, columns: np.ndarray, transposed: bool = False) -> np.ndarray:
+    """Overwrite `columns` (n, m) with `lower @ columns`, or `lower.T @ columns`."""
+    n, m = columns.shape
+    if columns.size:
+        _call("dtrmm", b"R", b"U", b"T" if transposed else b"N", b"N", m, n, 1.0, lower, n, columns, m)
+    return columns
+
+
+def _in_place(name: str, matrix: np.ndarray, *modes: bytes) -> bool:
+    status = np.zeros(1, np.intc)
+    _call(name, b"U", *modes, len(matrix), matrix, len(matrix), status)
+    return bool(status[0] == 0)
+
+
+def inverse_factor(matrix: np.ndarray) -> bool:
+    """Overwrite a symmetric matrix with the inverse of its lower Cholesky factor. False if it has none."""
+    if not (_in_place("dpotrf", matrix) and _in_place("dtrtri", matrix, b"N")):
+        return False
+    for start in range(0, len(matrix), 128):
+        rows = matrix[start : start + 128]
+        rows[:, start:] = np.tril(rows[:, start:])
+    return bool(np.isfinite(matrix.diagonal()).all())
+
+
+def inverse_from_factor(inverse_lower: np.ndarray) -> np.ndarray:
+    """The whole inverse, from what `inverse_factor` left."""
+    half = inverse_lower.copy()
+    _in_place("dlauum", half)
+    whole = half + half.T
+    np.fill_diagonal(whole, half.diagonal())
+    return whole
+
+
+@functools.cache
+def _thread_controls() -> list[tuple[Any, Any]]:
+    """The thread-count getters and setters of the BLAS libraries behind NumPy and SciPy."""
+    linked = (scipy.linalg.cython_blas, importlib.import_module("numpy.linalg._umath_linalg"))
+    names = [str(module.__file__) for module in linked]
+    # Windows finds a symbol only in the very library that defines it, so those are named too.
+    for folder in Path(np.__file__).parents[1].glob("*py.libs"):
+        names += [str(path) for path in folder.glob("*openblas*.dll")]
+    controls = {}
+    for name in [*names, "openblas.dll", "libopenblas.dll"]:
+        with contextlib.suppress(OSError):
+            library = ctypes.CDLL(name)
+            for getter, setter in _THREAD_CONTROLS:
+                if hasattr(library, getter) and hasattr(library, setter):
+                    address = ctypes.cast(library[getter], ctypes.c_void_p).value
+                    controls[address] = (library[getter], library[setter])
+    return list(controls.values())
+
+
+def thread_counts() -> list[int]:
+    return [getter() for getter, _ in _thread_controls()]
+
+
+@contextlib.contextmanager
+def single_threaded() -> Iterator[None]:
+    """Keep BLAS to one thread, since its threads fight ours. The last of overlapping runs restores the setting."""
+    global _runs, _saved
+    with _lock:
+        if _runs == 0:
+            _saved = thread_counts()
+            for _, setter in _thread_controls():
+                setter(1)
+        _runs += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _runs -= 1
+            if _runs == 0:
+                for (_, setter), count in zip(_thread_controls(), _saved):
+                    setter(count)

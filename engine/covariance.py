@@ -1,0 +1,161 @@
+"""The matrix K of the kriging system: a model's covariances between sites of any variable and any support."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .messages import SILENT, Monitor
+from .models.model import Model, Structure, isotropic
+from .sites import Sites
+from .tiles import chunks
+
+CACHE_ELEMENTS = 2**16  # arrays of this size stay in the processor's cache
+
+
+def squared_distances(a: np.ndarray, b: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """(..., n, m) between points (..., n, d) and (..., m, d), and the flat indices of those within the tolerance.
+
+    One matrix product is several times faster than differences, but loses digits between close points. Those few
+    are done again exactly.
+    """
+    centre = b[..., :1, :]
+    left, right = a - centre, b - centre
+    dimensions = a.shape[-1]
+    rows = np.ones((*left.shape[:-1], dimensions + 2))
+    columns = np.ones((*right.shape[:-2], dimensions + 2, right.shape[-2]))
+    np.multiply(left, -2, out=rows[..., :dimensions])
+    columns[..., :dimensions, :] = np.swapaxes(right, -1, -2)
+    rows[..., -2] = np.einsum("...i,...i->...", left, left)
+    lengths = np.einsum("...im,...im->...m", columns[..., :dimensions, :], columns[..., :dimensions, :])
+    columns[..., -1, :] = lengths
+    squares = rows @ columns
+    close = np.flatnonzero(squares <= max(1e-6 * lengths.max(initial=0), 4 * tolerance**2))
+    if not len(close):
+        return squares, close
+    *batch, row, column = np.unravel_index(close, squares.shape)
+    shape = squares.shape[:-2]
+    lags = (
+        np.broadcast_to(a, shape + a.shape[-2:])[(*batch, row)]
+        - np.broadcast_to(b, shape + b.shape[-2:])[(*batch, column)]
+    )
+    exact = np.einsum("ni,ni->n", lags, lags)
+    squares.ravel()[close] = exact
+    return squares, close[exact <= tolerance**2]
+
+
+class Covariance:
+    """For a model without a sill this is a generalized covariance: right only for sums that filter the drift."""
+
+    def __init__(self, model: Model, tolerance: float = 0.0, combination: Any = None) -> None:
+        self.model = model
+        self._tolerance = tolerance / 2  # so that a target is never at two places at once
+        self._combination = np.eye(model.variables)[0] if combination is None else np.asarray(combination, float)
+        self._nugget = model.total("nugget")
+        self._by_anisotropy: dict[tuple[float, float], list[Structure]] = {}
+        for structure in model.spatial:
+            self._by_anisotropy.setdefault(structure.anisotropy, []).append(structure)
+
+    def between(self, a: Sites, b: Sites, monitor: Monitor = SILENT) -> np.ndarray:
+        """(..., n, m). The nugget counts between points at one place, and averages out of any support."""
+        if not (a.support or b.support):
+            return self._at_points(a.points, b.points, a.variable, b.variable, with_nugget=True)
+        shape = (*np.broadcast_shapes(a.points.shape[:-2], b.points.shape[:-2]), a.points.shape[-2], b.points.shape[-2])
+        total = np.zeros(shape)
+        room = max(1, CACHE_ELEMENTS // max(total.size, 1))
+        a_nodes, b_nodes = np.swapaxes(a.nodes, -3, -2), np.swapaxes(b.nodes, -3, -2)
+        a_weights, b_weights = np.swapaxes(a.weights, -2, -1), np.swapaxes(b.weights, -2, -1)
+        for left in chunks(a.node_count, room // b.node_count):
+            for right in chunks(b.node_count, room):
+                monitor.check()
+                (these, own), (those, other) = _flat(a_nodes, left, a.variable), _flat(b_nodes, right, b.variable)
+                part = self._at_points(these, those, own, other, with_nugget=False)
+                part = part.reshape(*shape[:-2], left.stop - left.start, shape[-2], right.stop - right.start, shape[-1])
+                part = np.einsum("...pnqm,...qm->...pnm", part, b_weights[..., right, :])
+                total += np.einsum("...pnm,...pn->...nm", part, a_weights[..., left, :])
+        return total
+
+    def among(self, sites: Sites, monitor: Monitor = SILENT) -> np.ndarray:
+        """(..., n, n), without measurement error."""
+        if sites.points.ndim > 2:
+            return self.between(sites, sites, monitor)
+        matrix = np.empty((len(sites), len(sites)))
+        for rows in chunks(len(sites), max(CACHE_ELEMENTS // len(sites) // sites.node_count, 4)):
+            monitor.check()
+            part = self.between(sites.take(rows), sites.take(slice(rows.stop)), monitor)
+            matrix[rows, : rows.stop] = part
+            matrix[: rows.start, rows] = part[:, : rows.start].T
+        return matrix
+
+    def measured(self, sites: Sites, own_error: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+        """Add the measurement errors to the diagonal of a matrix from `among`."""
+        np.einsum("...ii->...i", matrix)[...] += own_error + self.model.total("error").diagonal()[sites.variable]
+        return matrix
+
+    def own(self, targets: Sites, monitor: Monitor = SILENT) -> np.ndarray:
+        """(n,): the variance of each target."""
+        support = targets.support
+        if not support:
+            return np.full(len(targets), self.at_origin)
+        offsets = support.offsets.reshape(-1, *support.offsets.shape[-2:])
+        weights = support.weights.reshape(len(offsets), -1)
+        count = weights.shape[1]
+        total = np.zeros(len(offsets))
+        for some in chunks(len(offsets), CACHE_ELEMENTS // count**2):
+            for rows in chunks(count, CACHE_ELEMENTS // count):
+                monitor.check()
+                part = self.between_nodes(offsets[some, rows], offsets[some])
+                total[some] += np.einsum("np,np->n", weights[some, rows], (part @ weights[some, :, None])[..., 0])
+        return np.broadcast_to(total, len(targets))
+
+    def between_nodes(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        """The target's covariance between points inside blocks, where the nugget averages out."""
+        return self._at_points(a, b, None, None, with_nugget=False)
+
+    @property
+    def at_origin(self) -> float:
+        return self.target_nugget + sum(self._sill(s.sill, None, None) * s.at_origin for s in self.model.spatial)
+
+    @property
+    def target_nugget(self) -> float:
+        return float(self._sill(self._nugget, None, None))
+
+    def _at_points(self, a: np.ndarray, b: np.ndarray, own: Any, other: Any, with_nugget: bool) -> np.ndarray:
+        total = None
+        for anisotropy, structures in (self._by_anisotropy or {(90.0, 1.0): []}).items():
+            squares, same = squared_distances(isotropic(a, *anisotropy), isotropic(b, *anisotropy), self._tolerance)
+            distances = np.sqrt(squares, out=squares)
+            for structure in structures:
+                if structure.kind == "flexible":
+                    part = structure.unit_covariance(a[..., :, None, :] - b[..., None, :, :])
+                else:
+                    part = structure.at_distances(distances)
+                part *= self._sill(structure.sill, own, other)
+                total = part if total is None else np.add(total, part, out=total)
+        if total is None:
+            total = np.zeros(distances.shape)
+        if with_nugget and len(same) and self._nugget.any():
+            nugget = self._sill(self._nugget, own, other)
+            if np.ndim(nugget):
+                nugget = np.broadcast_to(nugget, total.shape)[np.unravel_index(same, total.shape)]
+            total.ravel()[same] += nugget
+        return total
+
+    def _sill(self, matrix: np.ndarray, own: np.ndarray | None, other: np.ndarray | None) -> Any:
+        """The matrix's entry for each pair of sites, in a shape that broadcasts to (..., n, m)."""
+        weights = self._combination
+        if len(matrix) == 1:
+            return matrix[0, 0] * weights[0] ** ((own is None) + (other is None))
+        if own is None:
+            return weights @ matrix @ weights if other is None else (weights @ matrix)[other][..., None, :]
+        if other is None:
+            return (matrix @ weights)[own][..., None]
+        return matrix[own] @ np.swapaxes(np.eye(len(matrix))[other], -1, -2)
+
+
+def _flat(nodes: np.ndarray, which: slice, variable: np.ndarray | None) -> tuple[np.ndarray, np.ndarray | None]:
+    """Some of the nodes (..., q, n, d) as plain points, with their variables."""
+    chosen = nodes[..., which, :, :]
+    points = chosen.reshape(*chosen.shape[:-3], -1, chosen.shape[-1])
+    return points, None if variable is None else np.tile(variable, chosen.shape[-3])

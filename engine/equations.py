@@ -1,0 +1,79 @@
+"""Assembles K, F and Z for any selection of the samples, and the matching right-hand sides for targets."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .covariance import Covariance
+from .drift import Drift, Origin
+from .messages import SILENT, Monitor
+from .models.families import BOUNDED
+from .sites import Samples, Sites
+from .system import Solution, make_definite
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What the right-hand sides need to know of some samples (..., n)."""
+
+    sites: Sites
+    origin: Origin
+    drift: np.ndarray  # (..., n, p)
+    values: np.ndarray  # (..., n, c), followed by the columns of `shift`
+    shift: np.ndarray | None  # A of make_definite
+
+
+class Equations:
+    def __init__(
+        self, samples: Samples, covariance: Covariance, drift: Drift, mean: float | None, monitor: Monitor = SILENT
+    ) -> None:
+        self.samples, self.covariance, self.drift = samples, covariance, drift
+        values = samples.values.reshape(len(samples), -1)
+        # Each variable is centred, so that a large common offset costs no digits.
+        if mean is None:
+            centres = np.array([np.median(values[samples.variable == v], axis=0) for v in range(samples.variables)])
+        else:
+            centres = np.full((1, values.shape[1]), mean)
+        self.values = values - centres[samples.variable]
+        self._centre = drift.combination @ centres
+        self._spanned = drift.up_to(covariance.model.order)
+        # Covariances between polygons cost too much to work out again for every neighbourhood.
+        self._whole = covariance.among(samples.sites, monitor) if samples.sites.support else None
+
+    def select(self, index: np.ndarray, monitor: Monitor = SILENT) -> tuple[np.ndarray, Selection]:
+        """The positive definite K of the samples `index`, (..., n), and the rest of their system."""
+        sites = self.samples.sites.take(index)
+        if self._whole is None:
+            matrix = self.covariance.among(sites, monitor)
+        else:
+            matrix = self._whole[index[..., :, None], index[..., None, :]]
+        self.covariance.measured(sites, self.samples.error[index], matrix)
+        origin = Origin.among(sites)
+        drift, values, shift = self.drift.columns(sites, origin), self.values.take(index, axis=0), None
+        if self.covariance.model.order != BOUNDED:
+            magnitude = self.covariance.model.magnitude(origin.length[..., 0, 0])
+            shift = make_definite(matrix, drift[..., self._spanned], magnitude[..., self._spanned // self.drift.terms])
+            values = np.concatenate([values, shift], axis=-1)
+        return matrix, Selection(sites, origin, drift, values, shift)
+
+    def right_sides(
+        self, selection: Selection, targets: Sites, monitor: Monitor = SILENT
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The targets' covariances k, (..., n, m), and their drift terms f, (p, ..., m)."""
+        covariances = self.covariance.between(selection.sites, targets, monitor)
+        drift = self.drift.columns(targets, selection.origin)
+        if selection.shift is not None:
+            covariances -= selection.shift @ np.swapaxes(drift[..., self._spanned], -1, -2)
+        return covariances, np.moveaxis(drift, -1, 0)
+
+    def restore(self, solution: Solution, target_drift: np.ndarray, weight: Any) -> Solution:
+        """Undo the centring, for targets whose nodes' weights sum to `weight`, and undo `make_definite`."""
+        count = self.values.shape[1]
+        estimate = solution.estimate[:count] + self._centre.reshape(-1, *[1] * solution.variance.ndim) * weight
+        lagrange = solution.lagrange
+        if self.covariance.model.order != BOUNDED:
+            lagrange = lagrange - (solution.estimate[count:] * target_drift[self._spanned]).sum(axis=0)
+        return Solution(estimate, solution.variance, lagrange, solution.covariance)

@@ -1,0 +1,1 @@
+"""Ways to find a model, or fill its gaps, from samples or from an experimental variogram."""

@@ -1,0 +1,199 @@
+"""Kriging of every kind: prepare once, then solve for any targets, from any thread."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from . import blas
+from .covariance import CACHE_ELEMENTS, Covariance
+from .drift import NO_DRIFT, Drift
+from .equations import Equations, Selection
+from .grouping import group_targets
+from .messages import SILENT, KrigingError, Monitor, tr
+from .models.checks import require_suitable
+from .models.model import Model
+from .moving import batches, solve_batch, total_weight
+from .search import Finder, Neighbourhoods, Search
+from .sites import Samples, Sites
+from .steadying import NUGGETS_TO_TRY, added_nugget, is_steady, probes_are_steady
+from .system import Moments, Solution, System, conclude
+from .tiles import chunks
+
+_SEARCH_ELEMENTS = 2**21
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that defines an estimator, but its samples and its model."""
+
+    degree: int = 0  # of the polynomial drift
+    search: Search = field(default_factory=Search)
+    mean: float | None = None  # known, for simple kriging
+    combination: tuple[float, ...] | None = None  # of the variables, as the target; by default the first alone
+
+
+class Kriger:
+    def __init__(self, samples: Samples, model: Model, setup: Setup | None = None, monitor: Monitor = SILENT) -> None:
+        setup = setup or Setup()
+        degree = setup.degree if setup.mean is None else NO_DRIFT
+        require_suitable(model, samples.variables, degree, samples.points.shape[1])
+        self.samples = samples
+        self.drift = Drift(samples, degree, setup.combination)
+        self.drift.require_determined(samples)
+        self.setup = replace(setup, search=setup.search.resolved(samples, self.drift.terms, monitor))
+        self.finder = None
+        if not self.setup.search.takes_all:
+            self.finder = Finder(samples, self.setup.search, model.leading.anisotropy if model.leading else (90, 1))
+        for share in NUGGETS_TO_TRY:
+            self.model = added_nugget(model, samples, share)
+            self.equations = Equations(samples, self._covariance(), self.drift, setup.mean, monitor)
+            if self._prepare(strict=0 < share < NUGGETS_TO_TRY[-1], monitor=monitor):
+                break
+        else:
+            raise KrigingError(tr("The kriging system is singular with this model. Give the model a larger nugget."))
+        if share:
+            monitor.warn(
+                tr(
+                    "The model is too smooth for samples this close together, which makes the equations unstable. "
+                    "A nugget of {:g} of the variance was added to steady them. Consider a model with a real nugget.",
+                    share,
+                )
+            )
+
+    def _covariance(self) -> Covariance:
+        return Covariance(self.model, self.samples.tolerance, self.setup.combination)
+
+    def _prepare(self, strict: bool, monitor: Monitor) -> bool:
+        if self.finder:
+            return probes_are_steady(self.equations, self.finder, strict, monitor)
+        matrix, selection = self.equations.select(np.arange(len(self.samples)), monitor)
+        variances = matrix.diagonal().copy()
+        try:
+            self.system = System(matrix, selection.drift, selection.values, monitor)
+        except np.linalg.LinAlgError:
+            return False
+        self.selection: Selection = selection
+        dual = self.system.dual[:, self.system.terms]
+        return is_steady(self.equations, np.arange(len(matrix)), variances, self.system.inverse_diagonal(), dual, strict)
+
+    @property
+    def cost(self) -> float:
+        """Nanoseconds a point target, roughly, for sizing tiles."""
+        count = len(self.samples)
+        if self.finder:
+            count = int(self.finder.typical(self.samples.points)[1])
+        return (4.0 if self.finder else 0.02) * count**2 + 10 * count * self.samples.sites.node_count
+
+    def solve(
+        self, targets: Sites, variance: bool = True, monitor: Monitor = SILENT, left_out: np.ndarray | None = None
+    ) -> Solution:
+        """Estimates (c, m), variances and Lagrange terms (m,). Without `variance`, only the estimates are right.
+
+        In a moving neighbourhood, each target may do without one sample, `left_out`.
+        """
+        count = len(targets)
+        whole = Solution(np.full((self.equations.values.shape[1], count), np.nan), *np.full((2, count), np.nan))
+        own = self.equations.covariance.own(targets, monitor) if variance else np.zeros(count)
+        if self.finder:
+            parts = self._solve_moving(self.finder, targets, own, left_out, monitor)
+        else:
+            parts = self._solve_with_all(targets, own if variance else None, monitor)
+        for index, part in parts:
+            whole.estimate[:, index], whole.variance[index] = part.estimate, part.variance
+            whole.lagrange[index] = part.lagrange
+        return whole
+
+    def _solve_with_all(self, targets: Sites, own: Any, monitor: Monitor) -> Iterator[tuple[slice, Solution]]:
+        system, count = self.system, len(self.samples)
+        width = max(CACHE_ELEMENTS // count, 128)
+        for large in chunks(len(targets), max(width, 2**19 // system.dual.shape[1] // 16)):
+            these = targets.take(large)
+            crossed, kk = np.empty((system.dual.shape[1], len(these))), np.zeros(len(these))
+            drift = np.empty((system.terms, len(these)))
+            for some in chunks(len(these), width):
+                monitor.check()
+                covariances, drift[:, some] = self.equations.right_sides(self.selection, these.take(some), monitor)
+                crossed[:, some] = blas.product(system.dual, covariances, transposed=True)
+                if own is not None:
+                    kk[some] = np.einsum("nm,nm->m", system.whiten(covariances), covariances)
+            moments = Moments.split(system.shared[..., None], crossed, kk)
+            solution = conclude(moments, drift, 0 if own is None else own[large])
+            yield large, self.equations.restore(solution, drift, total_weight(these))
+
+    def _solve_moving(
+        self, finder: Finder, targets: Sites, own: np.ndarray, left_out: np.ndarray | None, monitor: Monitor
+    ) -> Iterator[tuple[np.ndarray, Solution]]:
+        columns = self.equations.values.shape[1]
+        for groups, found in self._neighbourhoods(finder, targets, left_out, left_out is not None, monitor):
+            for batch in batches(found, (groups.shape[1] + columns) * (1 if columns == 1 else 4)):
+                monitor.check()
+                index = groups[batch.groups]
+                solution = solve_batch(self.equations, batch, targets.take(index), own[index], monitor)
+                if not (enough := found.chosen[batch.groups].any(axis=2) if self._may_lack else np.True_).all():
+                    solution.estimate[:, ~enough] = solution.variance[~enough] = np.nan
+                yield index, solution
+
+    @property
+    def _may_lack(self) -> bool:
+        search = self.setup.search
+        return bool(search.radius or search.per_quadrant or search.min_points > 1)
+
+    def _neighbourhoods(
+        self, finder: Finder, targets: Sites, left_out: np.ndarray | None, singly: bool, monitor: Monitor
+    ) -> Iterator[tuple[np.ndarray, Neighbourhoods]]:
+        """Groups of targets with their samples. A target that has too few gets none."""
+        if not len(targets):
+            return
+        neighbours = finder.typical(targets.points)[1]
+        alone = np.full(len(targets), singly)
+        if targets.support and not singly:
+            alone = finder.may_outgrow(targets)
+        together = np.flatnonzero(~alone)
+        grouped = together[group_targets(targets.take(together), finder)] if len(together) else together[:, None]
+        for groups, single in ((grouped, False), (np.flatnonzero(alone)[:, None], True)):
+            exact = single or self.setup.search.per_quadrant or not self.setup.search.most
+            room = _SEARCH_ELEMENTS // (8 if exact else 1) // (2 * neighbours * groups.shape[1])
+            for some in chunks(len(groups), min(room, 64) if single and targets.support else room):
+                monitor.check()
+                index = groups[some]
+                found = finder.find(targets.points.take(index, axis=0), None if left_out is None else left_out[index])
+                if single and targets.support:
+                    found = finder.for_blocks(targets.take(index[:, 0]), found)
+                if self._may_lack:
+                    needed = self.drift.combination[self.samples.variable[found.candidates]] != 0
+                    found.chosen[(found.chosen & needed[:, None]).sum(axis=2) < self.setup.search.min_points] = False
+                yield index, found
+
+    def solve_nodes(self, blocks: Sites, monitor: Monitor = SILENT) -> Iterator[tuple[Any, Solution]]:
+        """Point kriging at the nodes (g, q) of some blocks at a time, with the covariances of their errors."""
+        covariance, count = self.equations.covariance, blocks.node_count
+
+        def nodes_of(index: Any) -> tuple[Sites, np.ndarray]:
+            these = blocks.take(index)
+            nodes = Sites(these.nodes, covariates=these.support and these.support.covariates)
+            return nodes, covariance.between_nodes(nodes.points, nodes.points)
+
+        if self.finder:
+            for groups, found in self._neighbourhoods(self.finder, blocks, None, True, monitor):
+                for batch in batches(found, count + count**2 // found.candidates.shape[1], whole_cores=True):
+                    index = groups[batch.groups, 0]
+                    nodes, joint = nodes_of(index)
+                    yield index, solve_batch(self.equations, batch, nodes, covariance.at_origin, monitor, joint)
+            return
+        for some in chunks(len(blocks), 4 * CACHE_ELEMENTS // (count * max(count, len(self.samples)))):
+            monitor.check()
+            nodes, joint = nodes_of(some)
+            shape = nodes.points.shape[:2]
+            covariates = None if nodes.covariates is None else nodes.covariates.reshape(shape[0] * count, -1)
+            flat = Sites(nodes.points.reshape(shape[0] * count, -1), covariates=covariates)
+            covariances, drift = self.equations.right_sides(self.selection, flat)
+            crossed = blas.product(self.system.dual, covariances, transposed=True).reshape(-1, *shape)
+            whitened = self.system.whiten(covariances).reshape(-1, *shape).swapaxes(0, 1)
+            explained = np.swapaxes(whitened, 1, 2) @ whitened
+            moments = Moments.split(self.system.shared[..., None, None], crossed, np.einsum("gqq->gq", explained))
+            drift = drift.reshape(len(drift), *shape)
+            yield some, self.equations.restore(conclude(moments, drift, covariance.at_origin, joint - explained), drift, 1)

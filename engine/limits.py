@@ -1,0 +1,12 @@
+"""Sizes past which input is refused at once. docs/limits.md lists them for users."""
+
+CELLS = 2_000_000_000
+SAMPLES_IN_SYSTEM = 20_000
+POLYGON_SAMPLES = 10_000
+MODEL_CHARACTERS = 100_000
+MODEL_STRUCTURES = 50
+LAG_CLASSES = 10_000
+DIRECTIONS = 36
+BANDS = 10_000
+FEWEST_TO_FIT = 6
+LARGEST_VALUE = 1e100

@@ -1,0 +1,193 @@
+"""A model is a sum of structures. A number that is None is a gap, for fitting to fill."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from . import flexible
+from .families import BOUNDED, FAMILIES, Family
+
+DIGITS = 6  # of fitted numbers. They are rounded before use, so that the model text reproduces the run.
+
+
+def frozen(value: Any) -> Any:
+    """A number, or nested tuples of numbers. A matrix of one variable is a number."""
+    array = np.asarray(value, float)
+    return float(array) if array.ndim == 0 else tuple(frozen(row) for row in array)
+
+
+def as_sill(matrix: np.ndarray) -> Any:
+    return frozen(matrix[0, 0] if len(matrix) == 1 else matrix)
+
+
+def rounded(value: Any) -> Any:
+    return frozen(np.vectorize(lambda number: float(f"{number:.{DIGITS}g}"))(value))
+
+
+@dataclass(frozen=True)
+class Structure:
+    kind: str
+    numbers: Mapping[str, Any]
+
+    @property
+    def family(self) -> Family:
+        return FAMILIES[self.kind]
+
+    @property
+    def is_spatial(self) -> bool:
+        return self.kind not in ("nugget", "error")
+
+    @property
+    def gaps(self) -> list[str]:
+        return [name for name, value in self.numbers.items() if value is None]
+
+    def with_numbers(self, **numbers: Any) -> Structure:
+        return Structure(self.kind, {**self.numbers, **numbers})
+
+    @cached_property
+    def sill(self) -> np.ndarray:
+        """The (variables, variables) factor of `unit_covariance`: the partial sill or the slope."""
+        amplitude = self.family.amplitude
+        return np.atleast_2d(np.array(self.numbers[amplitude] if amplitude else 1.0, float))
+
+    @property
+    def shape(self) -> float:
+        return float(self.numbers.get(self.family.shape or "", 0.0))
+
+    @cached_property
+    def scale(self) -> float:
+        if "range" in self.numbers:
+            return float(self.numbers["range"] / self.family.range_in_scales(self.shape))
+        return float(self.numbers.get("scale", 1.0))
+
+    @property
+    def range(self) -> float:
+        """The practical range along the azimuth; infinite where there is no sill."""
+        if self.family.order != BOUNDED:
+            return math.inf
+        if self.kind == "flexible":
+            return float(self.numbers["width"])
+        if self.kind == "shapirobotha":
+            sills, scales = np.array(self.numbers["sills"]), np.array(self.numbers["scales"])
+            return 2.4 * float(scales[sills > 0].max(initial=0))  # the first zero of the longest wave
+        return float(self.numbers.get("range") or self.scale * self.family.range_in_scales(self.shape))
+
+    @property
+    def anisotropy(self) -> tuple[float, float]:
+        """(azimuth, ratio), the same for all isotropic structures."""
+        if self.kind == "flexible":
+            return self.numbers.get("azimuth", 90.0), 1.0
+        ratio = self.numbers.get("ratio", 1.0)
+        return (self.numbers.get("azimuth", 0.0), ratio) if ratio != 1 else (90.0, 1.0)
+
+    @property
+    def is_directional(self) -> bool:
+        return self.kind == "flexible" or self.numbers.get("ratio", 1.0) != 1
+
+    def at_distances(self, distances: np.ndarray) -> np.ndarray:
+        """The covariance of unit sill at distances in the `isotropic` frame. Not for `flexible`."""
+        if self.family.function:
+            return self.family.function(distances * (1 / self.scale), self.shape)
+        total = np.zeros(distances.shape)
+        for sill, scale in zip(self.numbers["sills"], self.numbers["scales"]):
+            total += sill * flexible.ring(distances / scale, int(self.numbers.get("dimensions", 2)))
+        return total
+
+    def unit_covariance(self, lags: np.ndarray) -> np.ndarray:
+        """The covariance of unit sill at lag vectors (..., d)."""
+        if not self.is_spatial:
+            return np.asarray(~lags.any(axis=-1), float)
+        lags = isotropic(lags, *self.anisotropy)
+        if self.kind == "flexible":
+            steps, width, height = (self.numbers[name] for name in ("steps", "width", "height"))
+            return flexible.step_covariance(lags[..., 0], lags[..., 1], np.array(steps), width, height)
+        return self.at_distances(np.sqrt(np.einsum("...i,...i->...", lags, lags)))
+
+    @cached_property
+    def at_origin(self) -> float:
+        return float(self.unit_covariance(np.zeros((1, 2)))[0])
+
+    def unit_magnitude(self, distance: Any) -> Any:
+        """The size of the variation, for unit sill, among places this far apart."""
+        if self.family.order == BOUNDED:
+            return self.at_origin + 0 * distance
+        if self.kind == "multiquadric":
+            return np.hypot(1, distance / self.scale)
+        return distance ** self.family.power(self.shape)
+
+
+def isotropic(points: np.ndarray, azimuth: float, ratio: float) -> np.ndarray:
+    """Turn the azimuth onto the first axis and stretch the second, so that plain distance is the model's."""
+    if (azimuth, ratio) == (90, 1):
+        return points
+    sine, cosine = math.sin(math.radians(azimuth)), math.cos(math.radians(azimuth))
+    turned = np.array(points, float)
+    turned[..., 0] = points[..., 0] * sine + points[..., 1] * cosine
+    turned[..., 1] = (points[..., 1] * sine - points[..., 0] * cosine) / ratio
+    return turned
+
+
+@dataclass(frozen=True)
+class Model:
+    structures: tuple[Structure, ...]
+
+    @property
+    def is_complete(self) -> bool:
+        return not any(structure.gaps for structure in self.structures)
+
+    @property
+    def spatial(self) -> list[Structure]:
+        return [structure for structure in self.structures if structure.is_spatial]
+
+    @property
+    def variables(self) -> int:
+        return len(self.structures[0].sill)
+
+    @property
+    def order(self) -> int:
+        return max(structure.family.order for structure in self.structures)
+
+    @property
+    def has_error(self) -> bool:
+        return any(s.kind == "error" and (bool(s.gaps) or s.sill[0, 0] > 0) for s in self.structures)
+
+    def total(self, kind: str) -> np.ndarray:
+        """The summed sills of the nuggets, or of the errors."""
+        return sum((s.sill for s in self.structures if s.kind == kind), np.zeros((self.variables,) * 2))
+
+    def magnitude(self, distance: Any) -> np.ndarray:
+        """(..., variables): the size of each variable's variation among places this far apart."""
+        return np.sum([np.multiply.outer(s.unit_magnitude(distance), s.sill.diagonal()) for s in self.structures], 0)
+
+    def semivariance(self, lags: np.ndarray, first: Any = 0, second: Any = 0) -> np.ndarray:
+        """The variogram of measurements at lag vectors (..., d), between variables `first` and `second`."""
+        return np.sum([s.sill[first, second] * (s.at_origin - s.unit_covariance(lags)) for s in self.structures], 0)
+
+    @property
+    def leading(self) -> Structure | None:
+        """The structure that carries most of the first variable's variation."""
+        return max(self.spatial, key=lambda s: (s.family.order, s.sill[0, 0] * s.at_origin), default=None)
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether the kriged surface has a gradient everywhere."""
+        return all(s.family.power(s.shape) > 1 or s.kind == "shapirobotha" for s in self.spatial)
+
+    def with_nugget(self, added: np.ndarray) -> Model:
+        others = tuple(s for s in self.structures if s.kind != "nugget")
+        return Model((Structure("nugget", {"sill": as_sill(self.total("nugget") + added)}), *others))
+
+    def scaled(self, factor: float) -> Model:
+        """The model of parametric structures with every sill multiplied."""
+        return Model(
+            tuple(s.with_numbers(**{str(s.family.amplitude): as_sill(s.sill * factor)}) for s in self.structures)
+        )
+
+    def rounded(self) -> Model:
+        return Model(tuple(Structure(s.kind, {k: rounded(v) for k, v in s.numbers.items()}) for s in self.structures))
