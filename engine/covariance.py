@@ -48,8 +48,8 @@ def squared_distances(a: np.ndarray, b: np.ndarray, tolerance: float) -> tuple[n
 class Covariance:
     """For a model without a sill this is a generalized covariance: right only for sums that filter the drift."""
 
-    def __init__(self, model: Model, tolerance: float = 0.0, combination: Any = None) -> None:
-        self.model = model
+    def __init__(self, model: Model, tolerance: float = 0.0, combination: Any = None, power: int = 1) -> None:
+        self.model, self._power = model, power
         self._tolerance = tolerance / 2  # so that a target is never at two places at once
         self._combination = np.eye(model.variables)[0] if combination is None else np.asarray(combination, float)
         self._nugget = model.total("nugget")
@@ -115,7 +115,8 @@ class Covariance:
 
     @property
     def at_origin(self) -> float:
-        return self.target_nugget + sum(self._sill(s.sill, None, None) * s.at_origin for s in self.model.spatial)
+        spatial = sum(self._sill(s.sill, None, None) * s.at_origin for s in self.model.spatial)
+        return float(self.target_nugget + spatial) ** self._power
 
     @property
     def target_nugget(self) -> float:
@@ -140,7 +141,7 @@ class Covariance:
             if np.ndim(nugget):
                 nugget = np.broadcast_to(nugget, total.shape)[np.unravel_index(same, total.shape)]
             total.ravel()[same] += nugget
-        return total
+        return total if self._power == 1 else total**self._power
 
     def _sill(self, matrix: np.ndarray, own: np.ndarray | None, other: np.ndarray | None) -> Any:
         """The matrix's entry for each pair of sites, in a shape that broadcasts to (..., n, m)."""

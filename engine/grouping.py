@@ -2,18 +2,48 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from .search import Finder
+from .messages import Monitor
+from .search import Finder, Neighbourhoods
 from .sites import Sites
+from .tiles import chunks
 
 _GRID_SIDES = (1, 2, 3, 4, 5, 6, 8, 11, 16)
 _LARGEST_GROUP = 256
+_SEARCH_ELEMENTS = 2**21
 
 
-def group_targets(targets: Sites, finder: Finder) -> np.ndarray:
-    """(groups, size) indices that cover the targets. A group that is short repeats a member."""
+def neighbourhoods(
+    finder: Finder, targets: Sites, monitor: Monitor, left_out: np.ndarray | None = None, singly: bool = False
+) -> Iterator[tuple[np.ndarray, Neighbourhoods]]:
+    """Some groups of targets at a time, (groups, size), with their samples. A target that has too few gets none."""
+    if not len(targets):
+        return
     reach, neighbours = finder.typical(targets.points)
+    alone = np.full(len(targets), singly or left_out is not None)
+    if targets.support and not singly:
+        alone = finder.may_outgrow(targets)
+    together = np.flatnonzero(~alone)
+    grouped = together[_group(targets.take(together), finder, reach, neighbours)]
+    for groups, single in ((grouped, False), (np.flatnonzero(alone)[:, None], True)):
+        in_full = single or finder.search.per_quadrant or not finder.search.most
+        room = _SEARCH_ELEMENTS // (8 if in_full else 1) // (2 * neighbours * groups.shape[1])
+        widened = single and targets.support
+        for some in chunks(len(groups), min(room, 256) if widened else room):
+            monitor.check()
+            index = groups[some]
+            found = finder.find(targets.points.take(index, axis=0), None if left_out is None else left_out[index])
+            yield (
+                index,
+                finder.without_sparse(finder.for_blocks(targets.take(index[:, 0]), found) if widened else found),
+            )
+
+
+def _group(targets: Sites, finder: Finder, reach: float, neighbours: float) -> np.ndarray:
+    """(groups, size) indices that cover the targets. A group that is short repeats a member."""
     if len(targets) < 4 or reach == 0:
         return np.arange(len(targets))[:, None]
     if targets.cells is None:
@@ -21,7 +51,9 @@ def group_targets(targets: Sites, finder: Finder) -> np.ndarray:
     cells = targets.cells - targets.cells.min(axis=0)
     probes = slice(None, None, len(targets) // 50 + 1)
     design = np.column_stack([cells[probes], np.ones(len(cells[probes]))])
-    steps = np.linalg.lstsq(design, finder.stretch(targets.points[probes]) - finder.stretch(targets.points[:1]), None)[0]
+    steps = np.linalg.lstsq(design, finder.stretch(targets.points[probes]) - finder.stretch(targets.points[:1]), None)[
+        0
+    ]
     spacing = float(np.sqrt(np.sum(steps[:2] ** 2) / 2))
     side = min(_GRID_SIDES, key=lambda side: _cost(side * side, (side - 1) * 0.6 * spacing / reach, neighbours))
     rows, columns = cells.max(axis=0) // side + 1

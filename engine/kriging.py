@@ -12,18 +12,16 @@ from . import blas
 from .covariance import CACHE_ELEMENTS, Covariance
 from .drift import NO_DRIFT, Drift
 from .equations import Equations, Selection
-from .grouping import group_targets
+from .grouping import neighbourhoods
 from .messages import SILENT, KrigingError, Monitor, tr
 from .models.checks import require_suitable
 from .models.model import Model
 from .moving import batches, solve_batch, total_weight
-from .search import Finder, Neighbourhoods, Search
+from .search import Finder, Search
 from .sites import Samples, Sites
 from .steadying import NUGGETS_TO_TRY, added_nugget, is_steady, probes_are_steady
 from .system import Moments, Solution, System, conclude
 from .tiles import chunks
-
-_SEARCH_ELEMENTS = 2**21
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,7 @@ class Setup:
     search: Search = field(default_factory=Search)
     mean: float | None = None  # known, for simple kriging
     combination: tuple[float, ...] | None = None  # of the variables, as the target; by default the first alone
+    power: int = 1  # that the covariance is raised to, for disjunctive kriging
 
 
 class Kriger:
@@ -47,7 +46,8 @@ class Kriger:
         self.setup = replace(setup, search=setup.search.resolved(samples, self.drift.terms, monitor))
         self.finder = None
         if not self.setup.search.takes_all:
-            self.finder = Finder(samples, self.setup.search, model.leading.anisotropy if model.leading else (90, 1))
+            anisotropy = model.leading.anisotropy if model.leading else (90.0, 1.0)
+            self.finder = Finder(samples, self.setup.search, anisotropy, self.drift.combination != 0)
         for share in NUGGETS_TO_TRY:
             self.model = added_nugget(model, samples, share)
             self.equations = Equations(samples, self._covariance(), self.drift, setup.mean, monitor)
@@ -65,7 +65,7 @@ class Kriger:
             )
 
     def _covariance(self) -> Covariance:
-        return Covariance(self.model, self.samples.tolerance, self.setup.combination)
+        return Covariance(self.model, self.samples.tolerance, self.setup.combination, self.setup.power)
 
     def _prepare(self, strict: bool, monitor: Monitor) -> bool:
         if self.finder:
@@ -78,7 +78,9 @@ class Kriger:
             return False
         self.selection: Selection = selection
         dual = self.system.dual[:, self.system.terms]
-        return is_steady(self.equations, np.arange(len(matrix)), variances, self.system.inverse_diagonal(), dual, strict)
+        return is_steady(
+            self.equations, np.arange(len(matrix)), variances, self.system.inverse_diagonal(), dual, strict
+        )
 
     @property
     def cost(self) -> float:
@@ -128,45 +130,15 @@ class Kriger:
         self, finder: Finder, targets: Sites, own: np.ndarray, left_out: np.ndarray | None, monitor: Monitor
     ) -> Iterator[tuple[np.ndarray, Solution]]:
         columns = self.equations.values.shape[1]
-        for groups, found in self._neighbourhoods(finder, targets, left_out, left_out is not None, monitor):
+        for groups, found in neighbourhoods(finder, targets, monitor, left_out):
             for batch in batches(found, (groups.shape[1] + columns) * (1 if columns == 1 else 4)):
                 monitor.check()
                 index = groups[batch.groups]
                 solution = solve_batch(self.equations, batch, targets.take(index), own[index], monitor)
-                if not (enough := found.chosen[batch.groups].any(axis=2) if self._may_lack else np.True_).all():
-                    solution.estimate[:, ~enough] = solution.variance[~enough] = np.nan
+                if batch.core == 0:
+                    lacking = ~batch.ring.any(axis=2)
+                    solution.estimate[:, lacking] = solution.variance[lacking] = np.nan
                 yield index, solution
-
-    @property
-    def _may_lack(self) -> bool:
-        search = self.setup.search
-        return bool(search.radius or search.per_quadrant or search.min_points > 1)
-
-    def _neighbourhoods(
-        self, finder: Finder, targets: Sites, left_out: np.ndarray | None, singly: bool, monitor: Monitor
-    ) -> Iterator[tuple[np.ndarray, Neighbourhoods]]:
-        """Groups of targets with their samples. A target that has too few gets none."""
-        if not len(targets):
-            return
-        neighbours = finder.typical(targets.points)[1]
-        alone = np.full(len(targets), singly)
-        if targets.support and not singly:
-            alone = finder.may_outgrow(targets)
-        together = np.flatnonzero(~alone)
-        grouped = together[group_targets(targets.take(together), finder)] if len(together) else together[:, None]
-        for groups, single in ((grouped, False), (np.flatnonzero(alone)[:, None], True)):
-            exact = single or self.setup.search.per_quadrant or not self.setup.search.most
-            room = _SEARCH_ELEMENTS // (8 if exact else 1) // (2 * neighbours * groups.shape[1])
-            for some in chunks(len(groups), min(room, 64) if single and targets.support else room):
-                monitor.check()
-                index = groups[some]
-                found = finder.find(targets.points.take(index, axis=0), None if left_out is None else left_out[index])
-                if single and targets.support:
-                    found = finder.for_blocks(targets.take(index[:, 0]), found)
-                if self._may_lack:
-                    needed = self.drift.combination[self.samples.variable[found.candidates]] != 0
-                    found.chosen[(found.chosen & needed[:, None]).sum(axis=2) < self.setup.search.min_points] = False
-                yield index, found
 
     def solve_nodes(self, blocks: Sites, monitor: Monitor = SILENT) -> Iterator[tuple[Any, Solution]]:
         """Point kriging at the nodes (g, q) of some blocks at a time, with the covariances of their errors."""
@@ -178,7 +150,7 @@ class Kriger:
             return nodes, covariance.between_nodes(nodes.points, nodes.points)
 
         if self.finder:
-            for groups, found in self._neighbourhoods(self.finder, blocks, None, True, monitor):
+            for groups, found in neighbourhoods(self.finder, blocks, monitor, singly=True):
                 for batch in batches(found, count + count**2 // found.candidates.shape[1], whole_cores=True):
                     index = groups[batch.groups, 0]
                     nodes, joint = nodes_of(index)
@@ -196,4 +168,7 @@ class Kriger:
             explained = np.swapaxes(whitened, 1, 2) @ whitened
             moments = Moments.split(self.system.shared[..., None, None], crossed, np.einsum("gqq->gq", explained))
             drift = drift.reshape(len(drift), *shape)
-            yield some, self.equations.restore(conclude(moments, drift, covariance.at_origin, joint - explained), drift, 1)
+            yield (
+                some,
+                self.equations.restore(conclude(moments, drift, covariance.at_origin, joint - explained), drift, 1),
+            )

@@ -89,7 +89,11 @@ class Neighbourhoods:
 
 
 class Finder:
-    def __init__(self, samples: Samples, search: Search, anisotropy: tuple[float, float] = (90.0, 1.0)) -> None:
+    def __init__(
+        self, samples: Samples, search: Search, anisotropy: tuple[float, float] = (90.0, 1.0), counted: Any = (True,)
+    ) -> None:
+        """`counted` tells, for each variable, whether its samples count towards the least number of neighbours."""
+        self._counted = np.array(counted)[samples.variable]
         self.search, self._anisotropy = search, anisotropy
         self.points = self.stretch(samples.points)
         self._members = [np.flatnonzero(samples.variable == v) for v in range(samples.variables)]
@@ -112,11 +116,21 @@ class Finder:
             count += most
         return min(reaches), count
 
+    def is_at_sample(self, points: np.ndarray, tolerance: float) -> np.ndarray:
+        return np.isfinite(self._trees[0].query(self.stretch(points), distance_upper_bound=tolerance)[0])
+
     def find(self, groups: np.ndarray, left_out: np.ndarray | None = None) -> Neighbourhoods:
         """For points (groups, targets, d). Each target does without its sample in `left_out`, (groups, targets)."""
         groups = self.stretch(groups)
         found = [self._of_variable(variable, groups, left_out) for variable in range(len(self._trees))]
         return Neighbourhoods(np.hstack([f.candidates for f in found]), np.concatenate([f.chosen for f in found], 2))
+
+    def without_sparse(self, found: Neighbourhoods) -> Neighbourhoods:
+        """Take all their samples from the targets that have too few."""
+        if self.search.radius or self.search.min_points > 1:
+            counts = (found.chosen & self._counted[found.candidates][:, None]).sum(axis=2)
+            found.chosen[counts < self.search.min_points] = False
+        return found
 
     def _of_variable(
         self, variable: int, groups: np.ndarray, left_out: np.ndarray | None, pool: int = 0
@@ -222,7 +236,10 @@ class Finder:
             for tree in self._trees:
                 # Such a block needs that many samples within its width of each other: usually there are none.
                 near = tree.data[tree.query_ball_point(middle, spread)]
-                if len(near) > len(blocks) or (tree.query_ball_point(near, 2 * radii.max(), return_length=True) > fewest).any():
+                if (
+                    len(near) > len(blocks)
+                    or (tree.query_ball_point(near, 2 * radii.max(), return_length=True) > fewest).any()
+                ):
                     large |= tree.query_ball_point(centres, radii, return_length=True) > fewest
         return large
 

@@ -37,6 +37,7 @@ class Sites:
     covariates: np.ndarray | None = None  # (n, c)
     support: Support | None = None
     cells: np.ndarray | None = None  # (n, 2) row and column, where the sites lie on a grid
+    axes: np.ndarray | None = None  # (n, 2, d) unit vectors to the map's east and north, for gradients
 
     def __len__(self) -> int:
         return len(self.points)
@@ -48,7 +49,9 @@ class Sites:
             return array.take(index, axis=0)  # several times faster than indexing
 
         support = self.support and self.support.take(index)
-        return Sites(pick(self.points), pick(self.variable), pick(self.covariates), support, pick(self.cells))
+        return Sites(
+            pick(self.points), pick(self.variable), pick(self.covariates), support, pick(self.cells), pick(self.axes)
+        )
 
     @property
     def node_count(self) -> int:
@@ -62,7 +65,9 @@ class Sites:
     @property
     def weights(self) -> np.ndarray:
         """(n, q)"""
-        return np.broadcast_to(self.support.weights if self.support else 1.0, (*self.points.shape[:-1], self.node_count))
+        return np.broadcast_to(
+            self.support.weights if self.support else 1.0, (*self.points.shape[:-1], self.node_count)
+        )
 
 
 @dataclass(frozen=True)
@@ -98,7 +103,15 @@ class Samples:
     def take(self, index: Any) -> Samples:
         return Samples(self.sites.take(index), self.values[index], self.error[index], self.names)
 
+    def with_values(self, values: np.ndarray, error: np.ndarray | None = None) -> Samples:
+        other = Samples(self.sites, values, self.error if error is None else error, self.names)
+        if "spacing" in vars(self):  # it took a search of all the samples
+            vars(other)["spacing"] = self.spacing
+        return other
+
     def only(self, variable: int) -> Samples:
+        if self.variables == 1:
+            return self
         chosen = self.take(self.variable == variable)
         sites = replace(chosen.sites, variable=np.zeros(len(chosen), np.intp))
         return replace(chosen, sites=sites, names=(self.names[variable],))
@@ -116,7 +129,7 @@ class Samples:
     @cached_property
     def tolerance(self) -> float:
         """Places nearer than this are one place: it absorbs the rounding of coordinates."""
-        return same_place_tolerance(self.spacing)
+        return 1e-6 * self.spacing
 
 
 def build_tree(points: np.ndarray) -> Any:
@@ -135,10 +148,6 @@ def spacing_of(points: np.ndarray) -> float:
     probes = points[:: len(points) // 5000 + 1]
     distances = build_tree(points).query(probes, [min(13, len(points))])[0]
     return float(np.median(distances)) / 2 or float(np.ptp(points, axis=0).max()) / np.sqrt(len(points))
-
-
-def same_place_tolerance(spacing: float) -> float:
-    return 1e-6 * spacing
 
 
 def compact_order(points: np.ndarray) -> np.ndarray:

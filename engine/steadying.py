@@ -25,7 +25,12 @@ def added_nugget(model: Model, samples: Samples, share: float) -> Model:
 
 
 def is_steady(
-    equations: Equations, index: np.ndarray, variances: np.ndarray, precisions: np.ndarray, dual: np.ndarray, strict: bool
+    equations: Equations,
+    index: np.ndarray,
+    variances: np.ndarray,
+    precisions: np.ndarray,
+    dual: np.ndarray,
+    strict: bool,
 ) -> bool:
     """Judge a system of the samples `index` by the diagonals of K and of its inverse, and by K^-1 z.
 

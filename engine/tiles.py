@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import threading
 from collections import deque
@@ -42,14 +43,21 @@ def in_order(
             future.cancel()
 
 
-def on_threads(work: Callable[[Item], Result], items: Iterable[Item], monitor: Monitor) -> Iterator[Result]:
-    """`map(work, items)` on all cores. The items are drawn, and the results handed back, on the caller's thread."""
+@contextlib.contextmanager
+def prepare_worker() -> Iterator[None]:
+    """Set the process up for tiles that run side by side."""
     # Freeing one large block raises glibc's threshold for returning memory to the system. Without it, every
     # temporary array of a tile is paged in anew, which doubles the time.
     np.empty(4_000_000)
+    with blas.single_threaded():
+        yield
+
+
+def on_threads(work: Callable[[Item], Result], items: Iterable[Item], monitor: Monitor) -> Iterator[Result]:
+    """`map(work, items)` on all cores. The items are drawn, and the results handed back, on the caller's thread."""
     pool = ThreadPoolExecutor(thread_count(), "kriging")
     try:
-        with blas.single_threaded():
+        with prepare_worker():
             yield from in_order(
                 lambda item: pool.submit(_quietly, work, item),
                 items,

@@ -45,9 +45,8 @@ def require_suitable(model: Model, variables: int, degree: int, dimensions: int)
             raise ModelError(
                 tr("{} has no sill, which a known mean needs. Use Ordinary kriging, or another model.", structure.kind)
             )
-        if dimensions > structure.numbers.get("dimensions", structure.family.dimensions) or (
-            dimensions > 2 and structure.kind == "shapirobotha" and not structure.gaps and "dimensions" not in structure.numbers
-        ):
+        typed_rings = structure.kind == "shapirobotha" and not structure.gaps
+        if dimensions > (structure.numbers.get("dimensions", 2) if typed_rings else structure.family.dimensions):
             raise ModelError(
                 tr(
                     "{} is valid only on a plane, and these samples span too much of the globe. Use another "
@@ -68,7 +67,8 @@ def sizes(model: Model) -> list[int]:
 
 def _problem(structure: Structure, name: str, value: Any) -> str | None:
     if value is None:
-        return tr("{} cannot be fitted", name) if name == "dimensions" else None
+        fixed = not structure.family.function and name in (*structure.family.hints, *structure.family.optional)
+        return tr("{} cannot be fitted: give it, or leave it out", name) if fixed else None
     rows = value if isinstance(value, tuple) else ()
     if len({len(row) if isinstance(row, tuple) else 0 for row in rows}) > 1:
         return tr("the rows of {} must be of one length", name)
@@ -85,8 +85,10 @@ def _problem(structure: Structure, name: str, value: Any) -> str | None:
         return None if fits else tr("{} must be a list of positive numbers", name)
     if array.ndim:
         return tr("{} must be a single number", name)
-    if name == "dimensions":
-        return None if value in (2, 3) else tr("dimensions must be 2 or 3")
+    if name == "dimensions" or name in structure.family.hints:
+        least, most = {"dimensions": (2, 3), "rows": (1, 30), "columns": (1, 30)}.get(name, (0, 1))
+        whole = value in range(least, most + 1)
+        return None if whole else tr("{} must be a whole number from {} to {}", name, least, most)
     low, high = {
         "azimuth": (-720.0, 720.0),
         "ratio": (1e-9, 1.0),

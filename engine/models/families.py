@@ -29,11 +29,12 @@ class Family:
     dimensions: float = math.inf  # the most in which it is valid
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ("azimuth", "ratio")
+    hints: tuple[str, ...] = ()  # steer the fit, and are no part of the fitted model
 
     @property
     def names(self) -> tuple[str, ...]:
         """Every number that the text may hold, in the order in which it is written."""
-        names = (self.amplitude, *self.lengths, self.shape, *self.required, *self.optional)
+        names = (self.amplitude, *self.lengths, self.shape, *self.required, *self.optional, *self.hints)
         return tuple(name for name in names if name)
 
 
@@ -116,6 +117,14 @@ FAMILIES: dict[str, Family] = {
         lambda h, _: 1 / np.sqrt(1 + h * h), range_in_scales=lambda _: math.sqrt(math.exp(6) - 1), power=lambda _: 2
     ),
     # These two are tables, not formulas: see flexible.py.
-    "flexible": Family(amplitude=None, lengths=(), required=("width", "height", "steps"), optional=("azimuth",)),
-    "shapirobotha": Family(amplitude=None, lengths=(), required=("sills", "scales"), optional=("dimensions",)),
+    "flexible": Family(
+        amplitude=None,
+        lengths=(),
+        required=("width", "height", "steps"),
+        optional=("azimuth",),
+        hints=("rows", "columns", "tied", "weighted"),
+    ),
+    "shapirobotha": Family(
+        amplitude=None, lengths=(), required=("sills", "scales"), optional=("dimensions",), hints=("monotone",)
+    ),
 }

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -136,6 +136,7 @@ def isotropic(points: np.ndarray, azimuth: float, ratio: float) -> np.ndarray:
 @dataclass(frozen=True)
 class Model:
     structures: tuple[Structure, ...]
+    local_variance: float = 0.0  # how far the variance follows the errors nearby: see spread.py
 
     @property
     def is_complete(self) -> bool:
@@ -179,15 +180,17 @@ class Model:
         """Whether the kriged surface has a gradient everywhere."""
         return all(s.family.power(s.shape) > 1 or s.kind == "shapirobotha" for s in self.spatial)
 
+    def of(self, structures: Iterable[Structure]) -> Model:
+        """This model with other structures."""
+        return replace(self, structures=tuple(structures))
+
     def with_nugget(self, added: np.ndarray) -> Model:
         others = tuple(s for s in self.structures if s.kind != "nugget")
-        return Model((Structure("nugget", {"sill": as_sill(self.total("nugget") + added)}), *others))
+        return self.of([Structure("nugget", {"sill": as_sill(self.total("nugget") + added)}), *others])
 
     def scaled(self, factor: float) -> Model:
         """The model of parametric structures with every sill multiplied."""
-        return Model(
-            tuple(s.with_numbers(**{str(s.family.amplitude): as_sill(s.sill * factor)}) for s in self.structures)
-        )
+        return self.of(s.with_numbers(**{str(s.family.amplitude): as_sill(s.sill * factor)}) for s in self.structures)
 
     def rounded(self) -> Model:
-        return Model(tuple(Structure(s.kind, {k: rounded(v) for k, v in s.numbers.items()}) for s in self.structures))
+        return self.of(Structure(s.kind, {k: rounded(v) for k, v in s.numbers.items()}) for s in self.structures)

@@ -22,18 +22,22 @@ def parse_model(text: str) -> Model:
     if len(text) > limits.MODEL_CHARACTERS:
         raise ModelError(tr("The model text is longer than {:,} characters. Shorten it.", limits.MODEL_CHARACTERS))
     reader = _Reader(text.lower().replace("é", "e").replace("\N{MINUS SIGN}", "-"))
-    structures = [reader.structure()]
+    structures, local_variance = [reader.structure()], 0.0
     while reader.accept("+"):
-        structures.append(reader.structure())
+        if reader.accept("localvariance"):
+            local_variance = reader.local_variance()
+        else:
+            structures.append(reader.structure())
     reader.expect("", tr("a + between structures"))
-    model = Model(tuple(structures))
+    model = Model(tuple(structures), local_variance)
     check_model(model)
     return model
 
 
 def format_model(model: Model) -> str:
     """Text that `parse_model` reads back as exactly this model."""
-    return " + ".join(format_structure(structure) for structure in model.structures)
+    local = [f"localvariance({format_value(model.local_variance)})"] if model.local_variance else []
+    return " + ".join([*map(format_structure, model.structures), *local])
 
 
 def format_structure(structure: Structure) -> str:
@@ -100,6 +104,14 @@ class _Reader:
         if numbers.get("azimuth", 0) is None and "ratio" in family.names:
             needed.append("ratio")  # a direction alone would change nothing, and so could not be fitted
         return Structure(kind, {**{name: None for name in needed if name}, **numbers})
+
+    def local_variance(self) -> float:
+        self.expect("(", tr("a weight in brackets"))
+        weight = self._value(depth=2)
+        self.expect(")", tr("a closing bracket"))
+        if not 0 <= weight < 1:
+            raise ModelError(tr("In the model, the weight of localvariance must be at least 0 and below 1."))
+        return float(weight)
 
     def _value(self, depth: int) -> Any:
         if depth < 2 and self.accept("["):

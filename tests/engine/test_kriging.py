@@ -30,7 +30,9 @@ SEARCHES = {
 
 @pytest.mark.parametrize(
     ("name", "search", "drift", "support"),
-    list(itertools.product([*ONE, *TWO], SEARCHES, ["constant", "linear", "covariate"], ["grid", "scattered", "block"])),
+    list(
+        itertools.product([*ONE, *TWO], SEARCHES, ["constant", "linear", "covariate"], ["grid", "scattered", "block"])
+    ),
 )
 def test_every_combination_is_the_textbook_solution(name, search, drift, support):
     model, search = parse_model({**ONE, **TWO}[name]), SEARCHES[search]

@@ -1,0 +1,132 @@
+"""What a tile of targets gets: named quantities in the field's own units."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from .kriging import Kriger
+from .lazy import scipy
+from .messages import SILENT, KrigingError, Monitor, tr
+from .sites import Samples, Sites, Support
+from .spread import LocalSpread
+from .system import Solution
+from .transforms import Transform, TransformKind
+
+Quantities = dict[str, np.ndarray]  # each (bands, targets); NaN where there is no result
+
+
+class Predictor(Protocol):
+    """A pure function of its targets, which is what lets tiles run on any thread or machine."""
+
+    @property
+    def cost(self) -> float:
+        """Nanoseconds a point target, roughly."""
+
+    def predict(self, targets: Sites, wanted: frozenset[str], monitor: Monitor = SILENT) -> Quantities:
+        """At least the wanted quantities."""
+
+
+class Solver(Protocol):
+    samples: Samples
+
+    @property
+    def cost(self) -> float:
+        """Nanoseconds a point target, roughly."""
+
+    def solve(self, targets: Sites, variance: bool = True, monitor: Monitor = SILENT) -> Solution:
+        """On the transformed scale."""
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """Gives estimate, variance, std_error, lower, upper, and gradient: east, north, slope and downhill azimuth."""
+
+    solver: Solver
+    transform: Transform
+    level: float = 0.95  # of the prediction interval
+    spread: LocalSpread | None = None
+
+    @staticmethod
+    def of(solver: Solver, transform: Transform, wanted: frozenset[str], level: float, monitor: Monitor) -> Estimator:
+        """Refuses what cannot be given, before any work."""
+        model = solver.model if isinstance(solver, Kriger) else None
+        transformed = transform.kind != TransformKind.NONE
+        if "gradient" in wanted and (transformed or solver.samples.sites.covariates is not None):
+            raise KrigingError(tr("The gradient cannot be given with a transform or with covariates. Leave them out."))
+        if "gradient" in wanted and model and not model.is_smooth:
+            raise KrigingError(
+                tr(
+                    "With this model the surface has a peak at each sample, and so no gradient. Use a smooth structure: "
+                    "matern with a smoothness of 1.5 or more, gaussian, cubic or thinplate."
+                )
+            )
+        spread = None
+        if (
+            isinstance(solver, Kriger)
+            and solver.model.local_variance
+            and (transformed or wanted - {"estimate", "gradient"})
+        ):
+            spread = LocalSpread.of(solver, solver.model.local_variance, monitor)
+        return Estimator(solver, transform, level, spread)
+
+    @property
+    def cost(self) -> float:
+        return self.solver.cost
+
+    def predict(self, targets: Sites, wanted: frozenset[str], monitor: Monitor = SILENT) -> Quantities:
+        found: Quantities = {}
+        transformed = self.transform.kind != TransformKind.NONE
+        if targets.support and transformed and isinstance(self.solver, Kriger):
+            estimate, variance = self._transformed_blocks(self.solver, targets, monitor)
+        else:
+            solution = self.solver.solve(targets, transformed or bool(wanted - {"estimate", "gradient"}), monitor)
+            if self.spread:
+                solution = replace(solution, variance=solution.variance * self.spread.factor(targets.points))
+            estimate, variance = self.transform.moments(solution)
+            if wanted & {"lower", "upper"}:
+                margin = scipy.special.ndtri(0.5 + self.level / 2) * np.sqrt(solution.variance)
+                found["lower"] = self.transform.backward(solution.estimate - margin)
+                found["upper"] = self.transform.backward(solution.estimate + margin)
+        if "gradient" in wanted:
+            found["gradient"] = self._gradient(targets, monitor)
+        if "std_error" in wanted:
+            found["std_error"] = np.sqrt(variance)[None]
+        return {**found, "estimate": estimate[None], "variance": variance[None]}
+
+    def _transformed_blocks(self, kriger: Kriger, blocks: Sites, monitor: Monitor) -> np.ndarray:
+        """A block's mean in the field's units is the mean of its nodes' back-transformed values."""
+        moments = np.full((2, len(blocks)), np.nan)
+        factors = self.spread.factor(blocks.points)[:, None] if self.spread else np.ones((len(blocks), 1))
+        for index, nodes in kriger.solve_nodes(blocks, monitor):
+            factor = factors[index]
+            nodes = replace(nodes, variance=nodes.variance * factor, covariance=nodes.covariance * factor[..., None])
+            moments[:, index] = self.transform.block_moments(nodes, blocks.weights[index])
+        return moments
+
+    def _gradient(self, targets: Sites, monitor: Monitor) -> np.ndarray:
+        """A derivative is a linear functional like a block's average: two close nodes, with opposite weights."""
+        step, signs = 1e-4 * self.solver.samples.spacing, np.array([1.0, -1.0])
+        weights = np.broadcast_to(signs / (2 * step), (len(targets), 2))
+        axes = (
+            np.eye(2, targets.points.shape[1]) + np.zeros((len(targets), 1, 1))
+            if targets.axes is None
+            else targets.axes
+        )
+        east, north = (
+            self.solver.solve(
+                replace(targets, support=Support(axes[:, [axis]] * signs[:, None] * step, weights)), False, monitor
+            ).estimate[0]
+            for axis in (0, 1)
+        )
+        return np.array([east, north, np.hypot(east, north), np.degrees(np.arctan2(-east, -north)) % 360])
+
+
+def predict_tile(predictor: Predictor, targets: Sites, wanted: frozenset[str], monitor: Monitor = SILENT) -> Quantities:
+    """The wanted quantities. A target that fails in one of them fails in all."""
+    with np.errstate(all="ignore"):
+        found = predictor.predict(targets, wanted, monitor)
+    failed = ~np.all([np.isfinite(found[name]).all(axis=0) for name in wanted], axis=0)
+    return {name: np.where(failed, np.nan, found[name]) if failed.any() else found[name] for name in wanted}

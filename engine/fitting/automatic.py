@@ -1,0 +1,87 @@
+"""The automatic model: several shapes fitted by restricted likelihood, and averaged by how well each does.
+
+Averaging is steadier than picking a winner, and a weighted sum of valid models is itself one nested model.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from enum import IntEnum
+
+import numpy as np
+
+from ..messages import Monitor
+from ..models.model import Model, Structure, as_sill
+from ..models.text import parse_model
+from ..tiles import on_threads
+from .gaps import Gaps, Start
+from .likelihood import Likelihood
+from .reml import Optimum, minimise
+
+SMOOTH_SHAPES = ("matern(smoothness=1.5)", "matern(smoothness=2.5)", "gaussian")
+SHAPES = ("exponential + matern(smoothness=1.5)", "exponential", "spherical", *SMOOTH_SHAPES)
+SHAPES_OF_SEVERAL = ("exponential + spherical", "exponential")  # each costs more with several variables
+
+# These were chosen on simulated fields and on public data other than the acceptance tasks: see docs/methods.md.
+_ELONGATION_PRIOR = 0.3  # standard deviation of the logarithm of the ranges' ratio
+_TEMPERING = 2.0
+_LEAST_WEIGHT = 0.1
+_MOST_KEPT = 3
+_LEAST_ELONGATION = 0.1
+_ENOUGH_GAIN = 0.01
+
+
+class Anisotropy(IntEnum):
+    AUTOMATIC = 0
+    NONE = 1
+    FITTED = 2
+
+
+def template_of(shape: str, directional: bool, noise: str = "nugget") -> Model:
+    model = parse_model(f"{noise} + {shape}" if noise else shape)
+    gaps = {"azimuth": None, "ratio": None} if directional else {}
+    return model.of(s.with_numbers(**gaps) if "ratio" in s.family.names else s for s in model.structures)
+
+
+def fit_automatic(
+    likelihood: Likelihood, shapes: Sequence[str], anisotropy: Anisotropy, monitor: Monitor
+) -> tuple[Model, float]:
+    """The model, and minus the best candidate's log likelihood."""
+    directional = anisotropy != Anisotropy.NONE
+    candidates = [Gaps(template_of(shape, directional), likelihood.units, one_anisotropy=True) for shape in shapes]
+    prior = _ELONGATION_PRIOR if anisotropy == Anisotropy.AUTOMATIC else 3.0
+
+    def fit(gaps: Gaps) -> Optimum:
+        tries = [
+            gaps.start(Start(reach, noise)) for reach, noise in ((0.4, 0.1), (0.65, 0.3), (0.65, 0.03), (0.9, 0.1))
+        ]
+        start = min(tries, key=lambda vector: likelihood.value(gaps.model(vector), monitor))
+        at = gaps.positions("anisotropy")
+        return minimise(likelihood, gaps, start, monitor, _ENOUGH_GAIN, lambda v: float(v[at] @ v[at]) / prior**2 / 2)
+
+    optima = []
+    for optimum in on_threads(fit, candidates, monitor):
+        optima.append(optimum)
+        monitor.progress(len(optima) / len(candidates))
+    costs = np.array([optimum.cost for optimum in optima])
+    weights = np.exp((costs.min() - costs) / _TEMPERING)
+    weights *= weights >= max(_LEAST_WEIGHT * weights.sum(), np.sort(weights)[-_MOST_KEPT:][0])
+    kept = [(gaps, o.vector, weight) for gaps, o, weight in zip(candidates, optima, weights / weights.sum()) if weight]
+    # One anisotropy for all reads more simply, and the structures can share their distances.
+    shared = np.sum([weight * vector[gaps.positions("anisotropy")] for gaps, vector, weight in kept], axis=0)
+    if anisotropy == Anisotropy.AUTOMATIC and np.linalg.norm(shared) < _LEAST_ELONGATION:
+        shared *= 0
+    parts = []
+    for gaps, vector, weight in kept:
+        vector[gaps.positions("anisotropy")] = shared
+        parts.append(gaps.model(vector).scaled(weight))
+    return _summed(parts).rounded(), float(costs.min())
+
+
+def _summed(parts: list[Model]) -> Model:
+    nugget = Structure("nugget", {"sill": as_sill(np.sum([part.total("nugget") for part in parts], axis=0))})
+    spatial = sorted((s for part in parts for s in part.spatial), key=lambda structure: structure.range)
+    largest = np.max([s.sill.diagonal() for s in spatial], axis=0)
+    spatial = [s for s in spatial if (s.sill.diagonal() >= 1e-6 * largest).any()]
+    plain = [{k: v for k, v in s.numbers.items() if s.is_directional or k not in s.family.optional} for s in spatial]
+    return Model((nugget, *(Structure(s.kind, numbers) for s, numbers in zip(spatial, plain))))

@@ -1,0 +1,1 @@
+"""Methods beyond plain kriging, each built on the one system."""

@@ -1,0 +1,71 @@
+"""Conditional simulation: an unconditional field, plus the kriging of its misses at the samples (Myers 1992, 6)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..estimator import Quantities
+from ..kriging import Kriger
+from ..messages import SILENT, Monitor, tr
+from ..sites import Sites, canonical_order
+from ..tiles import chunks, on_threads
+from ..transforms import Transform
+from .fields import Field, MatrixField, SpectralField
+
+MATRIX_UP_TO = 3000  # places times variables
+
+
+class Simulation:
+    """Gives realization, a band each, and their mean, deviation, and probability of exceeding each threshold."""
+
+    def __init__(
+        self,
+        kriger: Kriger,
+        transform: Transform,
+        count: int,
+        seed: int,
+        thresholds: Sequence[float] = (),
+        every_target: np.ndarray | None = None,
+        monitor: Monitor = SILENT,
+    ) -> None:
+        """With `every_target`, the places that will be asked for, a small job is simulated exactly."""
+        samples, model = kriger.samples, kriger.model
+        self._transform, self._thresholds, self._combination = transform, thresholds, kriger.drift.combination
+        self._field: Field
+        if every_target is not None and (len(samples) + len(every_target)) * samples.variables <= MATRIX_UP_TO:
+            monitor.info(tr("Simulating by decomposing the covariance matrix."))
+            places = np.vstack([samples.points, every_target])
+            self._field = MatrixField(model, places, samples.tolerance, count, seed, monitor)
+        else:
+            monitor.info(tr("Simulating by the spectral method."))
+            self._field = SpectralField(model, samples, count, seed)
+        misses = np.repeat(samples.values[:, None], count, axis=1)
+        own = [np.flatnonzero(samples.variable == variable) for variable in range(samples.variables)]
+        tiles = [index[some] for index in own for some in chunks(len(index), 4096)]
+
+        def at_samples(index: np.ndarray) -> np.ndarray:
+            return self._field.at(samples.points[index], np.eye(samples.variables)[samples.variable[index[0]]], monitor)
+
+        for done, (index, values) in enumerate(zip(tiles, on_threads(at_samples, tiles, monitor))):
+            misses[index] -= values
+            monitor.progress(done / len(tiles))
+        if (errors := samples.error + model.total("error").diagonal()[samples.variable]).any():
+            order = canonical_order(samples.points)
+            misses[order] -= (
+                np.random.default_rng([seed, 2]).normal(size=(count, len(order))) * np.sqrt(errors[order])
+            ).T
+        self._kriger = Kriger(samples.with_values(misses), model, kriger.setup, monitor.part(1, 1, quiet=True))
+        self.cost = self._field.cost + kriger.cost + 300 * count
+
+    def predict(self, targets: Sites, wanted: frozenset[str], monitor: Monitor = SILENT) -> Quantities:
+        scores = self._kriger.solve(targets, False, monitor).estimate
+        values = self._transform.backward(scores + self._field.at(targets.points, self._combination, monitor).T)
+        exceeding = [np.mean(np.heaviside(values - threshold, 0), axis=0) for threshold in self._thresholds]
+        return {
+            "realization": values,
+            "mean": values.mean(axis=0, keepdims=True),
+            "deviation": values.std(axis=0, ddof=min(1, len(values) - 1), keepdims=True),
+            "probability": np.array(exceeding),
+        }

@@ -1,0 +1,69 @@
+"""The model file: JSON with the model text, and what the model was fitted to."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .. import limits
+from ..messages import ModelError, tr
+from ..transforms import TransformKind
+from .model import Model
+from .text import format_model, parse_model
+
+FORMAT, VERSION = "kriging-toolbox-model", 1
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What a model or a variogram describes. A model is wrong for another transform or another unit."""
+
+    fields: tuple[str, ...] = ()  # the first, then the secondary ones
+    unit: str = ""  # of distance; empty where it is unknown
+    transform: TransformKind = TransformKind.NONE
+    drift: int = 0
+    covariates: int = 0
+
+
+def model_file_text(model: Model, source: Provenance) -> str:
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "model": format_model(model),
+        "field": source.fields[0] if source.fields else "",
+        "secondary_fields": list(source.fields[1:]),
+        "unit": source.unit,
+        "transform": source.transform.name.lower(),
+        "drift": source.drift,
+        "covariates": source.covariates,
+    }
+    return json.dumps(content, indent=2, ensure_ascii=False) + "\n"
+
+
+def read_model_file(path: str) -> tuple[Model, Provenance]:
+    advice = tr("Choose a file that Fit model wrote.")
+    try:
+        with Path(path).open("rb") as file:
+            content = json.loads(file.read(2 * limits.MODEL_CHARACTERS))
+    except OSError as error:
+        raise ModelError(tr('The model file "{}" cannot be read: {}. {}', path, error.strerror, advice)) from error
+    except (ValueError, RecursionError) as error:
+        raise ModelError(tr('The model file "{}" is not valid JSON, or is too large. {}', path, advice)) from error
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise ModelError(tr('"{}" is not a Kriging Toolbox model file. {}', path, advice))
+
+    def entry(name: str, kind: type) -> Any:
+        if not isinstance(content.get(name), kind):
+            raise ModelError(tr('The model file "{}" has no valid "{}". {}', path, name, advice))
+        return content[name]
+
+    if entry("version", int) > VERSION:
+        raise ModelError(tr('The model file "{}" is of a newer version. Update Kriging Toolbox.', path))
+    content["transform"] = TransformKind.__members__.get(entry("transform", str).upper())
+    fields = tuple(str(name) for name in [entry("field", str), *entry("secondary_fields", list)])
+    source = Provenance(
+        fields, entry("unit", str), entry("transform", TransformKind), entry("drift", int), entry("covariates", int)
+    )
+    return parse_model(entry("model", str)), source

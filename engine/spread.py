@@ -1,0 +1,84 @@
+"""Lets the variance follow the size of the errors nearby, where a field is rough in one part and calm in another.
+
+A kriging variance depends only on where the samples lie. The model term localvariance(w) multiplies it by
+1 - w + w s, where s is the local mean of the squared leave-one-out z-scores over their overall mean.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .kriging import Kriger
+from .messages import Monitor
+from .sites import build_tree, canonical_order
+from .system import Solution
+from .tiles import chunks
+from .transforms import Transform
+from .validation import Validation, cross_validate
+
+WEIGHT = 0.65  # chosen on simulated fields: see docs/methods.md
+_NEIGHBOURS = 24
+_NEXT_DOOR = 3  # neighbours so close that they share a sample's error, and so tell nothing about the spread
+_MOST_PROBES = 20_000
+
+
+class LocalSpread:
+    def __init__(self, points: np.ndarray, squares: np.ndarray, weight: float) -> None:
+        known = np.isfinite(squares)
+        self._points, self._weight = points[known], weight
+        self._squares = squares[known] / squares[known].mean() if squares[known].any() else np.ones(known.sum())
+        self._tree = build_tree(self._points)
+
+    @staticmethod
+    def of(kriger: Kriger, weight: float, monitor: Monitor, most: int = _MOST_PROBES) -> LocalSpread:
+        index = probes(kriger.samples.points, kriger.samples.variable == 0, most)
+        left_out = cross_validate(kriger, 0, monitor, index)
+        with np.errstate(all="ignore"):
+            squares = (kriger.samples.values[index] - left_out.estimate[0]) ** 2 / left_out.variance
+        return LocalSpread(kriger.samples.points[index], squares, weight)
+
+    def factor(self, points: np.ndarray, skip: int = 0) -> np.ndarray:
+        """What to multiply the variances at these points by, leaving out the `skip` nearest samples."""
+        return 1 - self._weight + self._weight * self._local_mean(points, self._squares, skip)
+
+    def _local_mean(self, points: np.ndarray, values: np.ndarray, skip: int) -> np.ndarray:
+        count, means = min(_NEIGHBOURS + 1 + skip, len(values)), np.ones(len(points))
+        for some in chunks(len(points) if count > skip + 1 else 0, 8192):
+            distances, nearest = (found[:, skip:] for found in self._tree.query(points[some], count))
+            # Weights that reach zero at the last neighbour keep the map free of steps.
+            weights = (1 - (distances / np.maximum(distances[:, -1:], 1e-300)) ** 2) ** 2 + 1e-12
+            means[some] = np.einsum("nk,nk->n", weights, values.take(nearest)) / weights.sum(axis=1)
+        return means
+
+    @property
+    def is_evident(self) -> bool:
+        """Whether large errors clearly lie near other large errors."""
+        if len(self._points) < 2 * _NEIGHBOURS:
+            return False
+        sizes = self._squares**0.25  # about normal, so that one outlier does not decide
+        around = self._local_mean(self._points, sizes, 1 + _NEXT_DOOR)
+        least = max(1.5 / np.sqrt(len(sizes)), 0.05)
+        return bool(sizes.std() > 0 and np.corrcoef(sizes, around)[0, 1] > least)
+
+
+def probes(points: np.ndarray, allowed: np.ndarray, most: int = _MOST_PROBES) -> np.ndarray:
+    """The indices of the allowed points, or of a seeded random choice of them."""
+    index = np.flatnonzero(allowed)
+    if len(index) <= most:
+        return index
+    return np.sort(np.random.default_rng(0).choice(index[canonical_order(points[index])], most, replace=False))
+
+
+def validate(kriger: Kriger, transform: Transform, folds: int, monitor: Monitor) -> Validation:
+    """Cross-validation in the field's units. A sample's own error has no say in its local variance."""
+    primary = kriger.samples.only(0)
+    solution: Solution = cross_validate(kriger, folds, monitor)
+    if kriger.model.local_variance:
+        with np.errstate(all="ignore"):
+            squares = (primary.values - solution.estimate[0]) ** 2 / solution.variance
+        index = probes(primary.points, np.isfinite(squares))
+        spread = LocalSpread(primary.points[index], squares[index], kriger.model.local_variance)
+        solution = replace(solution, variance=solution.variance * spread.factor(primary.points, skip=1))
+    return Validation.of(primary.values, solution, transform)
