@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable
 from typing import Any
 
 from .estimator import Predictor, Quantities, predict_tile
@@ -40,7 +40,9 @@ class Cluster:
     def close(self) -> None:
         self._client.close(timeout=_CONNECT_SECONDS)
 
-    def predict(self, predictor: Predictor, tiles: Iterable[Sites], wanted: frozenset[str]) -> Iterator[Quantities]:
+    def predict(
+        self, predictor: Predictor, tiles: Iterable[Sites], wanted: frozenset[str]
+    ) -> Generator[Quantities, None, None]:
         threads = sum(self._client.nthreads().values())
         if not threads:
             raise KrigingError(tr("The Dask scheduler has no workers. Start some, or leave the address empty."))

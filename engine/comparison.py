@@ -45,7 +45,12 @@ def default_candidates(samples: Samples, transform: TransformKind, degree: int, 
     transforms = ["", tr("logarithm"), tr("normal score")]
     drifts = ["", tr("linear drift"), tr("quadratic drift"), tr("cubic drift")]
     return [
-        Candidate(", ".join(filter(None, [tr("Kriging"), transforms[kind], drifts[each]])), kind, each, request)
+        Candidate(
+            ", ".join(filter(None, [tr("Kriging"), transforms[kind], drifts[each]])),
+            kind,
+            each,
+            replace(request, local_variance=samples.variables == 1 and not kind),
+        )
         for kind in kinds
         for each in dict.fromkeys([0, 1, degree])
     ]

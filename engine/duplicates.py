@@ -24,7 +24,7 @@ def place_labels(points: np.ndarray, tolerance: float) -> np.ndarray:
     """For each point, the index of the first point at its place."""
     labels = np.arange(len(points))
     # Only points whose projections on a slanted line nearly meet can share a place: usually none.
-    along = points @ np.array([0.7648, 0.6442, 0.0][: points.shape[1]])
+    along = points @ np.r_[0.7648, 0.6442, np.zeros(points.shape[1] - 2)]
     order = np.argsort(along)
     close = np.diff(along[order]) <= tolerance
     suspects = np.sort(order[np.r_[close, False] | np.r_[False, close]]) if len(points) else labels
@@ -42,7 +42,10 @@ def merge_duplicates(
     samples: Samples, rule: Duplicates, model_has_error: bool, monitor: Monitor
 ) -> tuple[Samples, np.ndarray]:
     """Samples with one value at each place, unless they carry error, and the index that each had before."""
-    place = place_labels(samples.points, samples.tolerance)
+    marks = samples.points
+    if support := samples.sites.support:  # polygons around one centre are the same only if they are of one size
+        marks = np.column_stack([marks, np.sqrt(np.einsum("nqd,nq->n", support.offsets**2, support.weights))])
+    place = place_labels(marks, samples.tolerance)
     if np.array_equal(place, np.arange(len(samples))):
         return samples, place
     samples = replace(samples, sites=replace(samples.sites, points=samples.points[place]))

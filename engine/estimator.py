@@ -126,6 +126,8 @@ class Estimator:
 
 def predict_tile(predictor: Predictor, targets: Sites, wanted: frozenset[str], monitor: Monitor = SILENT) -> Quantities:
     """The wanted quantities. A target that fails in one of them fails in all."""
+    if not len(targets):
+        return {}
     with np.errstate(all="ignore"):
         found = predictor.predict(targets, wanted, monitor)
     failed = ~np.all([np.isfinite(found[name]).all(axis=0) for name in wanted], axis=0)

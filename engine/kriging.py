@@ -34,23 +34,28 @@ class Setup:
     combination: tuple[float, ...] | None = None  # of the variables, as the target; by default the first alone
     power: int = 1  # that the covariance is raised to, for disjunctive kriging
 
+    def drift(self, samples: Samples) -> Drift:
+        return Drift(samples, self.degree if self.mean is None else NO_DRIFT, self.combination)
+
+    def resolved(self, samples: Samples, monitor: Monitor) -> Setup:
+        """With its automatic choices made, or a refusal if it can work nowhere."""
+        drift = self.drift(samples)
+        drift.require_determined(samples)
+        return replace(self, search=self.search.resolved(samples, drift.terms, monitor))
+
 
 class Kriger:
     def __init__(self, samples: Samples, model: Model, setup: Setup | None = None, monitor: Monitor = SILENT) -> None:
-        setup = setup or Setup()
-        degree = setup.degree if setup.mean is None else NO_DRIFT
-        require_suitable(model, samples.variables, degree, samples.points.shape[1])
-        self.samples = samples
-        self.drift = Drift(samples, degree, setup.combination)
-        self.drift.require_determined(samples)
-        self.setup = replace(setup, search=setup.search.resolved(samples, self.drift.terms, monitor))
+        self.samples, self.setup = samples, (setup or Setup()).resolved(samples, monitor)
+        self.drift = self.setup.drift(samples)
+        require_suitable(model, samples.variables, self.drift.degree, samples.points.shape[1])
         self.finder = None
         if not self.setup.search.takes_all:
             anisotropy = model.leading.anisotropy if model.leading else (90.0, 1.0)
             self.finder = Finder(samples, self.setup.search, anisotropy, self.drift.combination != 0)
         for share in NUGGETS_TO_TRY:
             self.model = added_nugget(model, samples, share)
-            self.equations = Equations(samples, self._covariance(), self.drift, setup.mean, monitor)
+            self.equations = Equations(samples, self._covariance(), self.drift, self.setup.mean, monitor)
             if self._prepare(strict=0 < share < NUGGETS_TO_TRY[-1], monitor=monitor):
                 break
         else:

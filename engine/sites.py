@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -153,3 +154,15 @@ def spacing_of(points: np.ndarray) -> float:
 def compact_order(points: np.ndarray) -> np.ndarray:
     """An order in which each run of points lies close together."""
     return np.asarray(build_tree(points).indices) if len(points) else np.arange(0)
+
+
+def joined(parts: Sequence[Sites]) -> Sites:
+    """Sites one after another. Their supports, if any, must have as many nodes."""
+
+    def join(owners: Sequence[Any], name: str) -> Any:
+        arrays = [getattr(owner, name) for owner in owners]
+        return None if arrays[0] is None else np.concatenate(arrays)
+
+    supports = [part.support for part in parts]
+    support = Support(*(join(supports, name) for name in ("offsets", "weights", "covariates"))) if supports[0] else None
+    return Sites(join(parts, "points"), join(parts, "variable"), join(parts, "covariates"), support)

@@ -6,7 +6,7 @@ import contextlib
 import os
 import threading
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, Callable, TypeVar
 
@@ -28,7 +28,7 @@ def thread_count() -> int:
 
 def in_order(
     submit: Callable[[Item], Any], items: Iterable[Item], ahead: int, result: Callable[[Any], Result]
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """The results of futures in the order of their items, with at most `ahead` of them alive."""
     pending: deque[Any] = deque()
     try:
@@ -53,7 +53,9 @@ def prepare_worker() -> Iterator[None]:
         yield
 
 
-def on_threads(work: Callable[[Item], Result], items: Iterable[Item], monitor: Monitor) -> Iterator[Result]:
+def on_threads(
+    work: Callable[[Item], Result], items: Iterable[Item], monitor: Monitor
+) -> Generator[Result, None, None]:
     """`map(work, items)` on all cores. The items are drawn, and the results handed back, on the caller's thread."""
     pool = ThreadPoolExecutor(thread_count(), "kriging")
     try:

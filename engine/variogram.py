@@ -113,6 +113,13 @@ def experimental_variogram(samples: Samples, lags: Lags, monitor: Monitor = SILE
                 lags.reach,
             )
         )
+    if variogram.grows_quadratically:
+        monitor.warn(
+            tr(
+                "The variogram keeps growing like the square of the distance, which suggests a drift (a trend across "
+                "the area). Try a higher drift, with Universal kriging."
+            )
+        )
     return variogram
 
 

@@ -44,12 +44,17 @@ class Request:
     smooth: bool = False  # choose only among shapes that give the surface a gradient
     local_variance: bool = False  # may add localvariance(...)
 
+    @property
+    def shaped(self) -> Model:
+        """The template, or a model with gaps that stands for the choices."""
+        return self.template or template_of(self.shape or "spherical", self.anisotropy == Anisotropy.FITTED)
+
 
 def fit_model(samples: Samples, degree: int, request: Request, monitor: Monitor = SILENT) -> Model:
     template = request.template
     if template and template.is_complete:
         return template
-    shaped = template or template_of(request.shape or "spherical", request.anisotropy == Anisotropy.FITTED)
+    shaped = request.shaped
     require_suitable(shaped, samples.variables, degree, samples.points.shape[1])
     detrended = _detrended(samples, degree, request.residuals)
     if (constant := _model_of_constant(samples, detrended, monitor)) is not None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Callable
 
 import numpy as np
@@ -96,3 +97,13 @@ def fit_least_squares(
         )
     best = min(fits, key=lambda fit: fit.cost)
     return gaps.finished(best.x), 2 * float(best.cost)
+
+
+def model_curve(model: Model, rows: Variogram) -> tuple[np.ndarray, np.ndarray]:
+    """Distances and the model's values, to draw over the rows of one direction, with their redundant terms."""
+    far = float(rows.distance.max())
+    curve = replace(rows.take(np.zeros(200, np.intp)), distance=np.linspace(1e-6, 1.05, 200) * far)
+    weights = np.sqrt(rows.pairs) / rows.distance
+    terms = redundant_terms(rows, model.order, far) * weights[:, None]
+    shares = np.linalg.lstsq(terms, (rows.gamma - model_values(model, rows)) * weights, rcond=None)[0]
+    return curve.distance, model_values(model, curve) + redundant_terms(curve, model.order, far) @ shares

@@ -18,7 +18,7 @@ MATRIX_UP_TO = 3000  # places times variables
 
 
 class Simulation:
-    """Gives realization, a band each, and their mean, deviation, and probability of exceeding each threshold."""
+    """Gives realization, a band each, and their mean, variance, std_error, and probability of exceeding each threshold."""
 
     def __init__(
         self,
@@ -63,9 +63,11 @@ class Simulation:
         scores = self._kriger.solve(targets, False, monitor).estimate
         values = self._transform.backward(scores + self._field.at(targets.points, self._combination, monitor).T)
         exceeding = [np.mean(np.heaviside(values - threshold, 0), axis=0) for threshold in self._thresholds]
+        variance = values.var(axis=0, ddof=min(1, len(values) - 1), keepdims=True)
         return {
             "realization": values,
             "mean": values.mean(axis=0, keepdims=True),
-            "deviation": values.std(axis=0, ddof=min(1, len(values) - 1), keepdims=True),
+            "variance": variance,
+            "std_error": np.sqrt(variance),
             "probability": np.array(exceeding),
         }

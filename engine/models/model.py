@@ -192,5 +192,8 @@ class Model:
         """The model of parametric structures with every sill multiplied."""
         return self.of(s.with_numbers(**{str(s.family.amplitude): as_sill(s.sill * factor)}) for s in self.structures)
 
+    def of_first_variable(self) -> Model:
+        return self.of(s.with_numbers(**{str(s.family.amplitude): float(s.sill[0, 0])}) for s in self.structures)
+
     def rounded(self) -> Model:
         return self.of(Structure(s.kind, {k: rounded(v) for k, v in s.numbers.items()}) for s in self.structures)

@@ -1,0 +1,131 @@
+"""What every algorithm shares: its place in the toolbox, and the way a run starts, ends and fails."""
+
+from __future__ import annotations
+
+import traceback
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsMessageLog, QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputDefinition
+from qgis.PyQt.QtGui import QIcon
+
+from ..engine.lazy import scipy
+from ..engine.messages import KrigingError, tr
+from .job import Job
+from .layers.inputs import table_file
+
+ICONS = Path(__file__).resolve().parents[1] / "icons"
+
+
+def icon(name: str) -> QIcon:
+    return QIcon(str(ICONS / f"{name}.svg"))
+
+
+def group_names() -> dict[str, str]:
+    """Numbered, since the toolbox sorts groups by name."""
+    return {
+        "kriging": tr("1. Kriging"),
+        "models": tr("2. Variograms and validation"),
+        "risk": tr("3. Probabilities and simulation"),
+        "planning": tr("4. Polygons and planning"),
+        "others": tr("5. Other interpolators"),
+    }
+
+
+@dataclass(frozen=True)
+class About:
+    title: str
+    group: str
+    paragraphs: tuple[str, ...]  # the help; the first also serves as the tooltip
+    tags: str = ""
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass's name, in lower case, is its id."""
+
+    def about(self) -> About:
+        raise NotImplementedError
+
+    def declare(self) -> list[Any]:
+        """The definitions of the parameters, and of the results that are not files."""
+        raise NotImplementedError
+
+    def work(self, job: Job) -> None:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return type(self).__name__.lower()
+
+    def displayName(self) -> str:
+        return self.about().title
+
+    def groupId(self) -> str:
+        return self.about().group
+
+    def group(self) -> str:
+        return group_names()[self.groupId()]
+
+    def tags(self) -> list[str]:
+        return f"geostatistics,kriging,interpolation,{self.about().tags}".split(",")
+
+    def shortDescription(self) -> str:
+        return self.about().paragraphs[0]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(self.about().paragraphs)
+
+    def icon(self) -> QIcon:
+        return icon(self.groupId())
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / f"{self.groupId()}.svg")
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        for definition in self.declare():
+            (self.addOutput if isinstance(definition, QgsProcessingOutputDefinition) else self.addParameter)(definition)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        # QGIS would reject the tables that it cannot open itself, such as UTF-16 files, which we can.
+        for definition in self.parameterDefinitions():
+            value = parameters.get(definition.name())
+            if definition.type() == "source" and table_file(value):
+                continue
+            if not definition.checkValueIsAcceptable(value, context):
+                if definition.type() == "source" and value:
+                    return False, tr(
+                        'The layer "{}" for {} cannot be opened. Check its path.', value, definition.name()
+                    )
+                given = tr("is missing") if value is None else tr('cannot be "{}"', value)
+                return False, f"{definition.description()} ({definition.name()}) {given}. {definition.help()}"
+        return True, ""
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        self._job = Job(self, parameters, context)
+        return True
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        job = self._job
+        del self._job  # so that its layers are let go when the run ends
+        try:
+            with np.errstate(all="ignore"), job.running(context, feedback):
+                scipy.linalg  # noqa: B018 - says how to get SciPy before any work is done
+                self.work(job)
+            return job.results
+        except (KrigingError, QgsProcessingException) as refusal:
+            message = str(refusal)
+        except MemoryError:
+            message = tr("There is not enough memory. Use fewer neighbours, samples or realisations.")
+        except OSError as error:
+            message = tr("A file could not be written or read: {}. Check the path, and the space on the disk.", error)
+        except Exception as error:
+            QgsMessageLog.logMessage(traceback.format_exc(), "Kriging Toolbox")
+            message = tr(
+                "Kriging Toolbox failed unexpectedly ({!r}). Please report it, with the details in the Log Messages panel.",
+                error,
+            )
+        raise QgsProcessingException(message)

@@ -1,0 +1,21 @@
+"""What differs between QGIS versions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import Qgis, QgsField
+from qgis.PyQt import QtCore
+
+_TYPES = {float: ("Double", "Double"), int: ("LongLong", "LongLong"), str: ("String", "QString")}
+
+
+def new_field(name: str, kind: type) -> QgsField:
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        return QgsField(name, getattr(QtCore.QMetaType.Type, _TYPES[kind][1]))
+    return QgsField(name, getattr(QtCore.QVariant, _TYPES[kind][0]))
+
+
+def is_null(value: Any) -> bool:
+    """NULL is a QVariant on Qt 5, and None on Qt 6."""
+    return value is None or (isinstance(value, QtCore.QVariant) and value.isNull())

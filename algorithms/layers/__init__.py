@@ -1,0 +1,1 @@
+"""QGIS and GDAL, in and out."""

@@ -1,0 +1,146 @@
+"""Coordinate systems: from any layer's coordinates to the plane, or the space, in which distances are measured."""
+
+from __future__ import annotations
+
+import math
+import struct
+from typing import Any, Optional
+
+import numpy as np
+from osgeo import osr
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsUnitTypes
+
+from ...engine.globe import Globe, ground_distance
+from ...engine.messages import KrigingError, Monitor, tr
+
+Crs = Optional[QgsCoordinateReferenceSystem]
+_WORST_SCALE = 0.05
+
+
+def known(crs: QgsCoordinateReferenceSystem) -> Crs:
+    """None for a missing CRS. A GeoPackage without one says "Undefined geographic SRS", which is no such thing."""
+    return crs if crs.isValid() and not crs.description().lower().startswith("undefined") else None
+
+
+def is_geographic(crs: Crs) -> bool:
+    return crs is not None and bool(crs.isGeographic())
+
+
+def wkt(crs: Crs) -> str:
+    return "" if crs is None else str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL))
+
+
+def gathered_longitudes(longitudes: np.ndarray) -> np.ndarray:
+    """Longitudes without a jump among them: across the date line they run on past 180."""
+    ranked = np.sort(longitudes)
+    gaps = np.diff(ranked)
+    if not len(gaps) or gaps.max() <= max(360 - np.ptp(ranked), 90):
+        return longitudes
+    return np.where(longitudes <= ranked[gaps.argmax()], longitudes + 360, longitudes)
+
+
+class Frame:
+    """Where the samples are. A layer without a CRS is taken to be in theirs, and theirs in any other's."""
+
+    def __init__(self, crs: Crs, coordinates: np.ndarray, context: Any, monitor: Monitor) -> None:
+        self.crs, self._context, self._monitor = crs, context, monitor
+        self.globe: Globe | None = None
+        self.unit = ""
+        if crs is None:
+            monitor.info(tr("The samples have no CRS. Distances are in the units of their coordinates."))
+        elif crs.isGeographic():
+            self._degrees_a_unit = math.degrees(osr.SpatialReference(wkt(crs)).GetAngularUnits())
+            if (np.abs(coordinates) * self._degrees_a_unit > [540, 90 + 1e-9]).any():
+                raise KrigingError(
+                    tr(
+                        "The samples' CRS is in degrees, but their coordinates are not valid longitudes and latitudes. "
+                        "Assign the layer its right CRS, and check that the two are not swapped."
+                    )
+                )
+            self.globe, self.unit = Globe(coordinates * self._degrees_a_unit), "m"
+            how = tr("on a local plane") if self.globe.is_plane else tr("in straight lines through the globe")
+            monitor.info(tr("The samples are in longitude and latitude. Distances are in metres, {}.", how))
+        else:
+            unit = QgsUnitTypes.encodeUnit(crs.mapUnits())
+            self.unit = {"meters": "m", "feet": "ft", "<unknown>": ""}.get(unit, unit)
+            self._warn_of_distortion(coordinates, osr.SpatialReference(wkt(crs)).GetLinearUnits())
+
+    def _warn_of_distortion(self, coordinates: np.ndarray, metres_a_unit: float) -> None:
+        places = coordinates[np.r_[coordinates.argmin(axis=0), coordinates.argmax(axis=0)]]
+        ends = np.array([places, places + np.array([1, 0]), places + np.array([0, 1])])
+        try:
+            degrees = self.convert(ends, self.crs, QgsCoordinateReferenceSystem("EPSG:4326"))
+        except KrigingError:
+            return  # a local grid, or another planet
+        scales = metres_a_unit / ground_distance(degrees[0], degrees[1:])
+        if (worst := np.abs(scales[np.isfinite(scales)] - 1).max(initial=0)) > _WORST_SCALE:
+            self._monitor.warn(
+                tr(
+                    "The samples' projection distorts distances here by up to {:.0%}, as Web Mercator does, and so "
+                    "ranges too. Reproject them to a local CRS, such as UTM, or to longitude and latitude.",
+                    worst,
+                )
+            )
+
+    def crs_of(self, crs: QgsCoordinateReferenceSystem, layer: str) -> Crs:
+        """The CRS in which to take another layer's coordinates."""
+        own = known(crs)
+        if (own is None) != (self.crs is None):
+            self._monitor.info(tr('Only one of "{}" and the samples has a CRS. They are taken to share it.', layer))
+        return self.crs if own is None or self.crs is None else own
+
+    def is_plane(self, crs: Crs) -> bool:
+        """Whether coordinates in this CRS are already those that distances are measured in."""
+        return self.globe is None and (crs is None or self.crs is None or crs == self.crs)
+
+    def project(self, coordinates: np.ndarray, crs: Crs) -> np.ndarray:
+        """(..., d) from (..., 2). NaN where there is no such place."""
+        own = self.convert(coordinates, crs, self.crs)
+        if self.globe is None:
+            return own
+        degrees = own * self._degrees_a_unit
+        return self.globe.project(np.where(np.abs(degrees[..., 1:]) <= 90 + 1e-9, degrees, np.nan))
+
+    def convert(self, coordinates: np.ndarray, source: Crs, target: Crs) -> np.ndarray:
+        if source is None or target is None or source == target:
+            return coordinates
+        transform = QgsCoordinateTransform(source, target, self._context)
+        if not transform.isValid():
+            raise KrigingError(
+                tr(
+                    'There is no way from "{}" to "{}". Check the layers\' CRS.',
+                    source.description(),
+                    target.description(),
+                )
+            )
+        flat = coordinates.reshape(-1, 2)
+        converted, finite = np.full(flat.shape, np.nan), np.isfinite(flat).all(axis=1)
+        converted[finite] = self._transformed(flat[finite], transform)
+        return np.where(np.isfinite(converted), converted, np.nan).reshape(coordinates.shape)
+
+    def _transformed(self, points: np.ndarray, transform: QgsCoordinateTransform) -> np.ndarray:
+        """All at once, as the vertices of one line. If that fails, by halves."""
+        self._monitor.check()
+        if len(points) <= 100_000:
+            line = QgsGeometry()
+            line.fromWkb(struct.pack("<BII", 1, 2, len(points)) + points.astype("<f8").tobytes())
+            try:
+                line.transform(transform)
+                return np.frombuffer(bytes(line.asWkb()), float, offset=9).reshape(-1, 2)
+            except QgsCsException:
+                if len(points) == 1:
+                    return np.full((1, 2), np.nan)
+        return np.vstack([self._transformed(half, transform) for half in np.array_split(points, 2)])
+
+    def require_directions(self) -> None:
+        if not self.has_directions:
+            raise KrigingError(
+                tr(
+                    "These samples span so much of the globe that an azimuth has no one meaning. Leave out directions "
+                    "and anisotropy, or reproject the samples."
+                )
+            )
+
+    @property
+    def has_directions(self) -> bool:
+        return self.globe is None or self.globe.has_directions

@@ -1,0 +1,169 @@
+"""Points, polygons and their values, read from a layer."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsPoint,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+
+from ...engine import limits
+from ...engine.messages import KrigingError, Monitor, tr
+from .inputs import Inputs
+from .numbers import read_numbers
+from .tables import Table, point_layer, read_table_file
+
+Parts = list[list[np.ndarray]]  # of a polygon: each an outer ring, then its holes
+
+
+@dataclass(frozen=True)
+class Records:
+    """A row for each point of a multipoint, and for each polygon. One without a geometry has NaN coordinates."""
+
+    ids: np.ndarray  # of the features
+    coordinates: np.ndarray  # (n, 3): x, y and z; zeros for polygons
+    cells: list[list[Any]]  # a list for each field that was asked for
+    shapes: list[Parts]
+
+
+class Layer:
+    def __init__(self, inputs: Inputs, parameter: str, monitor: Monitor, geometry: str | None = "point") -> None:
+        """`geometry` is point, polygon, or None for a table. A table of coordinates serves for points."""
+        source, self._marks = inputs.opened(parameter), set[str]()
+        if geometry == "point" and (source is None or source.wkbType() == QgsWkbTypes.Type.NoGeometry):
+            if parameter in inputs.tables:
+                table = read_table_file(inputs.tables[parameter], monitor)
+            else:
+                self.source = source = inputs.get(parameter)
+                rows = [feature.attributes() for feature in self.features(monitor)]
+                table = Table(source.sourceName(), source.fields().names(), rows)
+            self.source, self._marks = point_layer(table, monitor)
+        else:
+            self.source = inputs.get(parameter)
+        self.name, self.crs, self._geometry = self.source.sourceName(), self.source.sourceCrs(), geometry
+        kinds = QgsWkbTypes.GeometryType
+        wanted = (kinds.PointGeometry if geometry == "point" else kinds.PolygonGeometry, kinds.UnknownGeometry)
+        if geometry and QgsWkbTypes.geometryType(self.source.wkbType()) not in wanted:
+            kind = tr("points") if geometry == "point" else tr("polygons")
+            raise KrigingError(tr('{} needs a layer of {}, and "{}" has another geometry.', parameter, kind, self.name))
+
+    @property
+    def has_z(self) -> bool:
+        return bool(QgsWkbTypes.hasZ(self.source.wkbType()))
+
+    def features(self, monitor: Monitor, request: QgsFeatureRequest | None = None) -> Iterator[Any]:
+        arguments = [request or QgsFeatureRequest()]
+        if isinstance(self.source, QgsProcessingFeatureSource):
+            arguments.append(QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
+        total = max(self.source.featureCount(), 1)
+        for position, feature in enumerate(self.source.getFeatures(*arguments)):
+            if not position & 2047:
+                monitor.progress(min(position / total, 1))
+            yield feature
+
+    def field_index(self, name: str) -> int:
+        names = self.source.fields().names()
+        alike = [each for each in names if each.strip().casefold() == name.strip().casefold()]
+        if name not in names and len(alike) != 1:
+            raise KrigingError(tr('"{}" has no field "{}". Choose one of: {}.', self.name, name, ", ".join(names[:40])))
+        return int(names.index(name if name in names else alike[0]))
+
+    def read(self, fields: Sequence[str], monitor: Monitor) -> Records:
+        columns = [self.field_index(name) for name in fields]
+        ids, coordinates, cells, shapes = [], [], [], []
+        for feature in self.features(monitor, QgsFeatureRequest().setSubsetOfAttributes(columns)):
+            geometry = feature.geometry()
+            if self._geometry == "polygon":
+                shapes.append(polygon_parts(geometry, self.name, monitor))
+                places = [(0.0, 0.0, 0.0) if shapes[-1] else _NOWHERE]
+            elif type(point := geometry.constGet()) is QgsPoint:
+                places = [(point.x(), point.y(), point.z())]
+            else:
+                places = [(point.x(), point.y(), point.z()) for point in points_of(geometry)] or [_NOWHERE]
+            for place in places:
+                ids.append(feature.id())
+                coordinates += place
+                for column in columns:
+                    cells.append(feature.attribute(column))
+        by_field = [cells[position :: len(columns)] for position in range(len(columns))]
+        return Records(np.array(ids, np.int64), np.array(coordinates, float).reshape(-1, 3), by_field, shapes)
+
+    def numbers(self, cells: Sequence[Any], field: str, monitor: Monitor) -> np.ndarray:
+        """A field's values, NaN where there is none. What is left out is counted."""
+        column = read_numbers(cells, field, self._marks)
+        values = np.where(np.isfinite(column.values), column.values, np.nan)
+        if column.unreadable:
+            quoted = ", ".join(f'"{text[:30]}"' for text in list(dict.fromkeys(column.unreadable))[:5])
+            monitor.warn(
+                tr(
+                    '{:,} values of "{}" are not numbers, and are left out: {}. Replace them to have them used.',
+                    len(column.unreadable),
+                    field,
+                    quoted,
+                )
+            )
+        if missing := int(np.isnan(values).sum()) - len(column.unreadable):
+            monitor.warn(
+                tr('{:,} values of "{}" are missing (NULL, NaN or infinite), and are left out.', missing, field)
+            )
+        if (np.abs(values) > limits.LARGEST_VALUE).any():
+            raise KrigingError(
+                tr(
+                    '"{}" has values beyond {:g}. If they stand for missing ones, set them to NULL.',
+                    field,
+                    limits.LARGEST_VALUE,
+                )
+            )
+        return values
+
+
+_NOWHERE = (np.nan, np.nan, np.nan)
+
+
+def points_of(geometry: QgsGeometry) -> list[QgsPoint]:
+    return (
+        [part.clone() for part in geometry.constParts() if isinstance(part, QgsPoint)] if not geometry.isNull() else []
+    )
+
+
+def polygon_parts(geometry: QgsGeometry, layer: str, monitor: Monitor) -> Parts:
+    if geometry.isEmpty():
+        return []
+    geometry = QgsGeometry(geometry.constGet().segmentize())
+    geometry.get().dropZValue()
+    geometry.get().dropMValue()
+    if not geometry.isGeosValid():
+        monitor.warn(tr('"{}" has invalid polygons. They are repaired for this run.', layer))
+        geometry = geometry.makeValid()
+    parts: Parts = []
+    _collect_polygons(bytes(geometry.asWkb()), 0, parts)
+    return [part for part in parts if part and len(part[0]) > 3]
+
+
+def _collect_polygons(wkb: bytes, at: int, parts: Parts) -> int:
+    """Walk flat, native-order WKB from `at`, keeping its polygons, and return where the geometry ends."""
+    if len(wkb) < at + 9:
+        return len(wkb)
+    kind, count = struct.unpack_from("=II", wkb, at + 1)
+    if kind in (1, 2):
+        return at + (21 if kind == 1 else 9 + 16 * count)
+    at += 9
+    if kind == 3:
+        parts.append([])
+    for _ in range(count):
+        if kind == 3:
+            (length,) = struct.unpack_from("=I", wkb, at)
+            parts[-1].append(np.frombuffer(wkb, float, 2 * length, at + 4).reshape(-1, 2))
+            at += 4 + 16 * length
+        else:
+            at = _collect_polygons(wkb, at, parts)
+    return at

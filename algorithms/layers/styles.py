@@ -1,0 +1,114 @@
+"""Names and colours for the layers that a run puts on the map. A failure here never fails the run."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsClassificationJenks,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsGraduatedSymbolRenderer,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsSymbol,
+)
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtXml import QDomDocument
+
+from ...engine.messages import tr
+from ..job import Job
+
+RAMPS = {
+    "value": ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"),  # viridis
+    "doubt": ("#fff7ec", "#fdd49e", "#fc8d59", "#d7301f", "#7f0000"),
+    "chance": ("#2c7bb6", "#abd9e9", "#ffffbf", "#fdae61", "#d7191c"),
+}
+_MARK = "<!-- Kriging Toolbox -->"
+_stylers: list[Any] = []  # QGIS calls a post-processor only if Python keeps it alive
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, style: Callable[[Any], None]) -> None:
+        super().__init__()
+        self._style = style
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        try:
+            self._style(layer)
+            layer.triggerRepaint()
+        except Exception as error:
+            if feedback:
+                feedback.pushWarning(tr('"{}" could not be styled: {}', layer.name(), error))
+
+
+def present(job: Job, name: str, title: str, style: Callable[[Any], None] | None = None) -> None:
+    """Name and style an output, if QGIS is going to load it."""
+    if job.context.willLoadLayerOnCompletion(job.results[name]):
+        details = job.context.layerToLoadOnCompletionDetails(job.results[name])
+        if details.name in ("", name, job.algorithm.parameterDefinition(name).description()):
+            details.name = title
+        if style:
+            _stylers.append(styler := _Styler(style))
+            details.setPostProcessor(styler)
+
+
+def present_raster(job: Job, name: str, title: str, ramp: str, low: float, high: float, band: int = 1) -> None:
+    """Also writes the style beside the file, for when it is opened later."""
+    style = _raster_style(RAMPS[ramp], low, high, band) if math.isfinite(high - low) else ""
+
+    def apply(layer: Any) -> None:
+        document = QDomDocument()
+        document.setContent(style)
+        layer.importNamedStyle(document)
+
+    present(job, name, title, apply if style else None)
+    try:
+        earlier = Path(job.results[name]).with_suffix(".qml")
+        if earlier.exists() and _MARK not in earlier.read_text(encoding="utf-8", errors="replace"):
+            job.monitor.info(tr('The style file "{}" is your own, and is left as it is.', earlier.name))
+        elif style:
+            job.staging.path(name).with_suffix(".qml").write_text(style, encoding="utf-8")
+    except OSError as error:
+        job.monitor.warn(tr('"{}" could not be styled: {}', title, error))
+
+
+def _decimals(low: float, high: float) -> int:
+    return min(max(2 - math.floor(math.log10(high - low)), 0), 15) if high > low else 2
+
+
+def _raster_style(colours: tuple[str, ...], low: float, high: float, band: int) -> str:
+    high = high if high > low else low + (abs(low) or 1) * 1e-3
+    decimals = _decimals(low, high)
+    stops = [low + (high - low) * at / (len(colours) - 1) for at in range(len(colours))]
+    items = "".join(
+        f'<item alpha="255" color="{colour}" value="{stop!r}" label="{stop:.{decimals}f}"/>'
+        for stop, colour in zip(stops, colours)
+    )
+    return f"""<qgis version="3.22.0" styleCategories="Symbology">{_MARK}
+<pipe><rasterrenderer type="singlebandpseudocolor" band="{band}" opacity="1" alphaBand="-1"
+  classificationMin="{low!r}" classificationMax="{high!r}">
+<rastershader><colorrampshader colorRampType="INTERPOLATED" classificationMode="1" clip="0"
+  minimumValue="{low!r}" maximumValue="{high!r}" labelPrecision="{decimals}">{items}
+<rampLegendSettings useContinuousLegend="1" orientation="2" direction="0"><numericFormat id="basic"><Option type="Map">
+<Option name="decimals" type="int" value="{decimals}"/></Option></numericFormat></rampLegendSettings>
+</colorrampshader></rastershader></rasterrenderer></pipe></qgis>
+"""
+
+
+def graduated(field: str, ramp: str) -> Callable[[Any], None]:
+    def apply(layer: Any) -> None:
+        colours = [QColor(colour) for colour in RAMPS[ramp]]
+        stops = [QgsGradientStop(at / (len(colours) - 1), colour) for at, colour in enumerate(colours)][1:-1]
+        index = layer.fields().indexOf(field)
+        method = QgsClassificationJenks()
+        method.setLabelPrecision(_decimals(float(layer.minimumValue(index)), float(layer.maximumValue(index))))
+        renderer = QgsGraduatedSymbolRenderer(field)
+        renderer.setSourceSymbol(QgsSymbol.defaultSymbol(layer.geometryType()))
+        renderer.setSourceColorRamp(QgsGradientColorRamp(colours[0], colours[-1], False, stops))
+        renderer.setClassificationMethod(method)
+        renderer.updateClasses(layer, len(colours))
+        layer.setRenderer(renderer)
+
+    return apply

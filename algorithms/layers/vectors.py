@@ -1,0 +1,129 @@
+"""Writes tables, points and polygons, in any format that QGIS offers."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingOutputLayerDefinition,
+    QgsWkbTypes,
+)
+
+from ...engine.messages import KrigingError, Monitor, tr
+from ..compat import new_field
+from ..job import Job
+from .crs import Crs, known
+from .features import Layer, points_of
+from .rasters import gdal_errors
+
+Columns = Mapping[str, Sequence[Any]]
+
+
+def write_table(job: Job, name: str, columns: Columns, points: Sequence[QgsGeometry] = (), crs: Crs = None) -> None:
+    kind = QgsWkbTypes.Type.Point if points else QgsWkbTypes.Type.NoGeometry
+    rows = ((points[at] if points else None, list(row)) for at, row in enumerate(zip(*map(_plain, columns.values()))))
+    _write(job, name, _fields(columns), kind, crs, rows)
+
+
+def write_with_columns(
+    job: Job,
+    name: str,
+    layer: Layer,
+    ids: np.ndarray,
+    columns: Columns,
+    monitor: Monitor,
+    rows: np.ndarray | None = None,
+) -> None:
+    """The layer's features in order, with more fields. `ids` are of its Records; `rows`, those that have values."""
+    rows = np.arange(len(ids)) if rows is None else rows
+    values = dict(zip(rows.tolist(), zip(*map(_plain, columns.values()))))
+    distinct, starts = np.unique(ids, return_index=True)
+    first_row = dict(zip(distinct.tolist(), starts.tolist()))
+    kind = layer.source.wkbType()
+    split = len(distinct) < len(ids)
+    if split:
+        job.monitor.info(tr('The multipoints of "{}" are written as single points.', layer.name))
+
+    def features() -> Iterator[tuple[QgsGeometry | None, list[Any]]]:
+        for feature in layer.features(monitor):
+            parts = [QgsGeometry(point) for point in points_of(feature.geometry())] if split else [feature.geometry()]
+            for row, geometry in enumerate(parts or [None], first_row.get(feature.id(), len(ids))):
+                if row in values:
+                    yield geometry, [*feature.attributes(), *values[row]]
+
+    fields = [*_renamed(layer, list(columns), job.monitor), *_fields(columns)]
+    _write(job, name, fields, QgsWkbTypes.singleType(kind) if split else kind, known(layer.crs), features(), split)
+
+
+def _renamed(layer: Layer, new: list[str], monitor: Monitor) -> list[QgsField]:
+    """The layer's fields, with those renamed whose names the results need."""
+    fields = [QgsField(field) for field in layer.source.fields()]
+    taken = {name.lower() for name in [*new, *layer.source.fields().names()]}
+    for field in fields:
+        if (old := field.name()).lower() in new:
+            field.setName(
+                next(name for n in range(1, len(taken) + 2) if (name := f"{old[:8]}_{n}").lower() not in taken)
+            )
+            taken.add(field.name().lower())
+            monitor.warn(
+                tr('"{}" already has a field "{}". The output keeps it as "{}".', layer.name, old, field.name())
+            )
+    return fields
+
+
+def _plain(column: Sequence[Any]) -> list[Any]:
+    """Python's own values, since QGIS rejects NumPy's, with NULL for NaN."""
+    values = column.tolist() if isinstance(column, np.ndarray) else column
+    return [None if isinstance(value, float) and not math.isfinite(value) else value for value in values]
+
+
+def _fields(columns: Columns) -> list[QgsField]:
+    kinds = {"f": float, "i": int}
+    return [new_field(name, kinds.get(np.asarray(column).dtype.kind, str)) for name, column in columns.items()]
+
+
+def _write(
+    job: Job,
+    name: str,
+    definitions: list[QgsField],
+    kind: Any,
+    crs: Crs,
+    rows: Iterable[tuple[QgsGeometry | None, list[Any]]],
+    new_keys: bool = False,
+) -> None:
+    fields = QgsFields()
+    for definition in definitions:
+        fields.append(definition)
+    destination = job.parameters[name]
+    if staged := job.staging.is_staged(name):
+        options = getattr(destination, "createOptions", {})
+        destination = QgsProcessingOutputLayerDefinition(str(job.staging.path(name)))
+        destination.createOptions = options
+    flags = [QgsFeatureSink.SinkFlag.RegeneratePrimaryKey] if new_keys else []
+    crs = crs or QgsCoordinateReferenceSystem()
+    failure = tr("{} could not be written. Check its format, and the space on the disk.", name)
+    with gdal_errors(failure) if staged else contextlib.nullcontext():
+        sink, written = job.algorithm.parameterAsSink({name: destination}, name, job.context, fields, kind, crs, *flags)
+        try:
+            for geometry, attributes in rows:
+                job.monitor.check()
+                feature = QgsFeature(fields)
+                feature.setAttributes(attributes)
+                if geometry is not None:
+                    feature.setGeometry(geometry)
+                if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                    raise KrigingError(f"{failure} ({sink.lastError()})")
+            sink.flushBuffer()
+        finally:
+            del sink  # which closes the file
+    job.results[name] = job.staging.destination(name) if staged else written

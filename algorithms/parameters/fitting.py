@@ -1,0 +1,94 @@
+"""The fitting group."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from ...engine.fitting.automatic import Anisotropy
+from ...engine.fitting.fit import Method, Request
+from ...engine.messages import tr
+from ..job import Job
+from . import declare as d
+from .model import model_text_result
+
+
+def structures() -> list[tuple[str, str | None]]:
+    """The drop-down's labels and model texts. Scripts use the positions, so it grows only at its end."""
+    return [
+        (tr("Automatic"), None),
+        (tr("Spherical"), "spherical"),
+        (tr("Exponential"), "exponential"),
+        (tr("Gaussian"), "gaussian"),
+        (tr("Matérn"), "matern"),
+        (tr("Stable"), "stable"),
+        (tr("Circular"), "circular"),
+        (tr("Pentaspherical"), "pentaspherical"),
+        (tr("Cubic"), "cubic"),
+        (tr("Hole effect"), "hole"),
+        (tr("Linear"), "linear"),
+        (tr("Power"), "power"),
+        (tr("Thin plate (needs a linear drift)"), "thinplate"),
+        (tr("Generalized cubic (needs a linear drift)"), "gc3"),
+        (tr("Generalized quintic (needs a quadratic drift)"), "gc5"),
+        (tr("Flexible (Barry and Ver Hoef)"), "flexible"),
+        (tr("Flexible, the same in all directions (Shapiro and Botha)"), "shapirobotha"),
+        (tr("Flexible and always rising (Shapiro and Botha)"), "shapirobotha(monotone=1)"),
+    ]
+
+
+def declare() -> list[Any]:
+    return [
+        d.layer(
+            "VARIOGRAM",
+            tr("Or a variogram table"),
+            tr("A table from Experimental variogram, to fit by least squares in place of the samples."),
+            "table",
+        ),
+        d.choice(
+            "METHOD",
+            tr("Method"),
+            tr(
+                "Least squares fits the curve to the variogram's dots. REML works on the samples themselves, and usually predicts better. Automatic is REML where there are samples."
+            ),
+            [tr("Automatic"), tr("Weighted least squares"), tr("Restricted maximum likelihood (REML)")],
+        ),
+        d.choice(
+            "STRUCTURE",
+            tr("Structure"),
+            tr("The shape of the curve, which gets a nugget too. Automatic tries several."),
+            [label for label, _ in structures()],
+        ),
+        d.choice(
+            "ANISOTROPY",
+            tr("Anisotropy"),
+            tr(
+                "Whether values stay alike farther in one direction. Automatic keeps only as much of that as the samples support."
+            ),
+            [tr("Automatic"), tr("None"), tr("Fit it")],
+        ),
+        d.words(
+            "MODEL",
+            tr("Or a model with gaps"),
+            tr(
+                "Such as nugget + spherical(range=900): numbers that are given are kept, and the rest are fitted. It overrides the structure and the anisotropy."
+            ),
+            advanced=True,
+        ),
+        d.file_output("OUTPUT", tr("Model file"), tr("The model, for the kriging algorithms."), "JSON (*.json)", True),
+        d.report(tr("The model drawn on the variogram, with its numbers explained.")),
+        model_text_result(),
+        d.result("NUGGET", tr("Nugget")),
+        d.result("PARTIAL_SILL", tr("Partial sill")),
+        d.result("RANGE", tr("Range")),
+    ]
+
+
+def read(job: Job, request: Request) -> Request:
+    anisotropy = Anisotropy(job.choice("ANISOTROPY")) or request.anisotropy
+    return replace(
+        request,
+        shape=structures()[job.choice("STRUCTURE")][1],
+        anisotropy=anisotropy,
+        method=Method(job.choice("METHOD")),
+    )

@@ -1,0 +1,161 @@
+"""The model group: a model that is typed, read from a file, or fitted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from qgis.core import QgsProcessingParameterFile
+
+from ...engine.comparison import suggestions
+from ...engine.fitting.automatic import Anisotropy
+from ...engine.fitting.fit import Request, fit_model
+from ...engine.kriging import Kriger, Setup
+from ...engine.messages import KrigingError, Monitor, tr
+from ...engine.models.checks import require_suitable
+from ...engine.models.describe import in_plain_words
+from ...engine.models.files import Provenance, read_model_file
+from ...engine.models.model import Model
+from ...engine.models.text import format_model, parse_model
+from ..job import Job
+from . import declare as d
+from . import search, secondary
+from .samples import Survey
+
+
+def declare(several: str = "") -> list[Any]:
+    """`several` is the help for an algorithm that takes a model on each line."""
+    text = several or tr(
+        "How alike samples are at each distance, such as nugget(0.05) + spherical(sill=0.6, range=900). Numbers that "
+        "are left out are fitted. Leave it empty to have the whole model found for you."
+    )
+    file = QgsProcessingParameterFile("MODEL_FILE", tr("Model file"), optional=True, fileFilter="JSON (*.json)")
+    return [
+        d.words("MODEL", tr("Variogram model (empty: automatic)"), text, lines=bool(several)),
+        d.described(
+            file, tr("A model that Fit model or the variogram editor saved, in place of the text."), advanced=True
+        ),
+        model_text_result(),
+    ]
+
+
+def model_text_result() -> Any:
+    return d.result("MODEL_TEXT", tr("Model text"), is_text=True)
+
+
+@dataclass(frozen=True)
+class Given:
+    """The model as the user gave it, if at all. It may have gaps."""
+
+    model: Model | None = None
+    source: Provenance | None = None
+
+    @property
+    def has_error(self) -> bool:
+        return self.model is not None and self.model.has_error
+
+
+def read_lines(job: Job) -> list[Given]:
+    """A model for each line of the text, or the file's, or none."""
+    if job.has("MODEL_FILE"):
+        return [read(job)]
+    return [Given(parse_model(line)) for line in job.text("MODEL").splitlines() if line.strip()]
+
+
+def read(job: Job) -> Given:
+    if job.has("MODEL") and job.has("MODEL_FILE"):
+        raise KrigingError(tr("Both a model text and a model file are given. Clear one of them."))
+    if job.has("MODEL_FILE"):
+        return Given(*read_model_file(job.algorithm.parameterAsFile(job.parameters, "MODEL_FILE", job.context)))
+    return Given(parse_model(job.text("MODEL")) if job.has("MODEL") else None)
+
+
+def request(given: Given, survey: Survey, monitor: Monitor) -> Request:
+    """What to fit, once it is sure that the given model describes these samples."""
+    if given.source:
+        require_match(given.source, survey.provenance, monitor)
+    if given.model and any(structure.is_directional for structure in given.model.structures):
+        survey.frame.require_directions()
+    return Request(
+        given.model,
+        anisotropy=Anisotropy.AUTOMATIC if survey.frame.has_directions else Anisotropy.NONE,
+        local_variance=survey.samples.variables == 1 and not survey.transform.kind,
+    )
+
+
+def require_match(saved: Provenance, now: Provenance, monitor: Monitor) -> None:
+    transforms = [tr("None"), tr("Logarithm"), tr("Normal score")]
+    if saved.transform != now.transform:
+        raise KrigingError(
+            tr(
+                'The model was fitted with the transform "{0}", but this run has "{1}". Set the transform to "{0}", or '
+                "fit the model again.",
+                transforms[saved.transform],
+                transforms[now.transform],
+            )
+        )
+    if saved.unit and now.unit and saved.unit != now.unit:
+        raise KrigingError(
+            tr(
+                "The model's distances are in the unit {}, but the samples' are in {}. Fit the model again.",
+                saved.unit,
+                now.unit,
+            )
+        )
+    if saved.fields != now.fields:
+        if sorted(saved.fields) == sorted(now.fields):
+            raise KrigingError(
+                tr("The model has its variables in another order. Give them as: {}.", ", ".join(saved.fields))
+            )
+        monitor.warn(tr('The model was fitted to "{}", not to "{}".', ", ".join(saved.fields), ", ".join(now.fields)))
+    if (saved.drift, saved.covariates) != (now.drift, now.covariates):
+        monitor.warn(tr("The model was fitted with another drift, or other covariates, than this run has."))
+
+
+def fitted(wanted: Request, survey: Survey, monitor: Monitor, advise: bool = True) -> Model:
+    """The complete model. If it had to be fitted, the log says what was found, and what might do better."""
+    if wanted.template and wanted.template.is_complete:
+        require_suitable(wanted.template, survey.samples.variables, survey.degree, survey.samples.points.shape[1])
+        return wanted.template
+    model = fit_model(survey.samples, survey.degree, wanted, monitor.part(0, 0.85))
+    log_fitted(model, survey.frame.unit, survey.samples.diameter, monitor)
+    if advise and not (wanted.template or wanted.shape or survey.transform.kind or survey.samples.sites.support):
+        for sentence in suggestions(survey.raw, survey.degree, monitor.part(0.85, 1)):
+            monitor.info(sentence)
+    return model
+
+
+def log_fitted(model: Model, unit: str, extent: float, monitor: Monitor) -> None:
+    for sentence in [tr("Fitted model: {}", format_model(model)), *in_plain_words(model, unit, extent)]:
+        monitor.info(sentence)
+
+
+def setup(job: Job, survey: Survey) -> Setup:
+    """Refuses, before any fitting, a search that can work nowhere."""
+    weights = secondary.combination(job, survey.samples.names, survey.transform.kind)
+    return Setup(survey.degree, search.read(job), None, weights).resolved(survey.samples, job.monitor)
+
+
+def kriger(
+    job: Job, given: Given, survey: Survey, monitor: Monitor, smooth: bool = False, local_variance: bool = True
+) -> Kriger:
+    """`smooth` keeps an automatic model to shapes with a gradient. Without `local_variance`, that term is dropped."""
+    settings, wanted = setup(job, survey), request(given, survey, monitor)
+    model = fitted(
+        replace(wanted, smooth=smooth, local_variance=wanted.local_variance and local_variance), survey, monitor
+    )
+    model = model if local_variance and not survey.samples.sites.support else without_local_variance(model, monitor)
+    return reported(job, Kriger(survey.samples, model, settings, monitor))
+
+
+def reported(job: Job, solver: Kriger) -> Kriger:
+    job.results["MODEL_TEXT"] = format_model(solver.model)
+    return solver
+
+
+def without_local_variance(model: Model, monitor: Monitor) -> Model:
+    if model.local_variance:
+        monitor.info(
+            tr("The model's localvariance term is not used here: the variance is taken to be the same everywhere.")
+        )
+    return replace(model, local_variance=0.0)

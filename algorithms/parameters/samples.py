@@ -1,0 +1,229 @@
+"""The samples group, and the Survey that it makes together with the drift and secondary groups."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...engine import limits
+from ...engine.duplicates import Duplicates, merge_duplicates
+from ...engine.messages import KrigingError, Monitor, tr
+from ...engine.models.files import Provenance
+from ...engine.sites import Samples, Sites, joined
+from ...engine.transforms import Transform, TransformKind, transformed
+from ..job import Job
+from ..layers.crs import Crs, Frame, known
+from ..layers.features import Layer, Records
+from ..layers.places import Places
+from . import declare as d
+from . import drift, secondary
+
+_LIKELY_CODES = (-9999.0, -999.0, -99999.0, -32768.0)
+
+
+def declare(polygons: bool = False, optional: bool = False) -> list[Any]:
+    if polygons:
+        source = d.layer(
+            "INPUT", tr("Polygons"), tr("Areas, each with the average of the value over it."), "polygon", False
+        )
+    else:
+        text = tr(
+            "Points where the value was measured. On the command line, a CSV file or spreadsheet with coordinate columns serves too."
+        )
+        source = d.layer("INPUT", tr("Samples"), text, "point", optional)
+    return [
+        source,
+        d.field(
+            "FIELD",
+            tr("Value field"),
+            tr("The measurement: numbers, or text that holds numbers. Empty takes the points' Z."),
+        ),
+        d.choice(
+            "TRANSFORM",
+            tr("Transform"),
+            tr(
+                "The logarithm suits positive values with a few very high ones, such as concentrations. The normal "
+                "score suits any skewed values. The model describes the transformed values; maps come back in the "
+                "field's own units."
+            ),
+            [tr("None"), tr("Logarithm"), tr("Normal score")],
+        ),
+        d.choice(
+            "DUPLICATES",
+            tr("Samples at one location"),
+            tr("How to merge them. Where there is measurement error, they are kept as repeated measurements."),
+            [tr("Mean"), tr("Median"), tr("Minimum"), tr("Maximum"), tr("Refuse")],
+            advanced=True,
+        ),
+        d.field(
+            "ERROR_FIELD",
+            tr("Measurement error variance"),
+            tr("Each sample's error variance, in the field's units squared. Less certain samples then count for less."),
+            advanced=True,
+        ),
+    ]
+
+
+@dataclass(frozen=True)
+class Survey:
+    raw: Samples
+    samples: Samples  # transformed
+    transform: Transform
+    degree: int
+    places: Places
+    layer: Layer
+    records: Records
+    rows: np.ndarray  # in the records, of each sample of the first variable
+    piece: float = 0.0  # for polygons: the largest of the pieces that they are cut into
+
+    @property
+    def frame(self) -> Frame:
+        return self.places.frame
+
+    @property
+    def field(self) -> str:
+        return self.samples.names[0]
+
+    @property
+    def provenance(self) -> Provenance:
+        return Provenance(
+            self.samples.names, self.frame.unit, self.transform.kind, self.degree, len(self.places.covariates)
+        )
+
+
+def read(
+    job: Job, monitor: Monitor, repeats: bool = False, kind: TransformKind | None = None, polygons: bool = False
+) -> Survey:
+    """`repeats` keeps samples at one place apart, for a model with error. `kind` overrides the transform."""
+    layer = Layer(job.inputs, "INPUT", monitor, "polygon" if polygons else "point")
+    field, error_field = job.text("FIELD"), job.text("ERROR_FIELD")
+    if not field and (polygons or not layer.has_z):
+        raise KrigingError(
+            tr('Choose the value field. It may be left empty only for points with Z, which "{}" lacks.', layer.name)
+        )
+    own, other, other_fields = secondary.read(job, monitor)
+    if other and polygons:
+        raise KrigingError(
+            tr("With polygons, secondary variables must be fields of the same layer. Remove the other layer.")
+        )
+    names = [layer.source.fields().names()[layer.field_index(field)] if field else "Z", *own]
+    if len({layer.field_index(name) for name in filter(None, [field, *own])}) < len(own) + bool(field):
+        raise KrigingError(tr("A secondary field repeats the value field, or another secondary field. Remove it."))
+    records = layer.read(list(filter(None, [field, *own, error_field])), monitor.part(0, 0.9))
+    cells = ([] if field else [records.coordinates[:, 2].tolist()]) + records.cells
+    columns = [layer.numbers(column, name, monitor) for column, name in zip(cells, names)]
+    places = _places(job, layer, records, np.isfinite(columns[0]), names[0], monitor)
+    located, sites, piece = _locate(places, layer, records, places.frame.crs, monitor)
+    error = _errors(layer, cells[-1], error_field, monitor) if error_field else np.zeros(len(columns[0]))
+    columns[0] = np.where(np.isnan(error), np.nan, columns[0])
+    parts = [(sites, column[located]) for column in columns]
+    if other:
+        more = other.read(other_fields, monitor.part(0.9, 1))
+        where, sites, _ = _locate(places, other, more, places.frame.crs_of(other.crs, other.name), monitor)
+        parts += [
+            (sites, other.numbers(column, name, monitor)[where]) for column, name in zip(more.cells, other_fields)
+        ]
+        names += [tr("{} (secondary)", name) if name in names else name for name in other_fields]
+    rows = located[np.isfinite(parts[0][1])]
+    raw, kept = merge_duplicates(
+        _stacked(parts, error[rows], names), Duplicates(job.choice("DUPLICATES")), repeats, monitor
+    )
+    _describe(raw, monitor)
+    samples, transform = transformed(raw, TransformKind(job.choice("TRANSFORM")) if kind is None else kind)
+    if transform.kind and samples.variables > 1:
+        monitor.info(tr('Only "{}" is transformed, not the secondary variables.', names[0]))
+    if transform.kind == TransformKind.NORMAL_SCORE:
+        monitor.info(tr("The normal scores are declustered, and estimates stay within the samples' values."))
+    return Survey(
+        raw, samples, transform, drift.degree(job), places, layer, records, rows[kept[kept < len(rows)]], piece
+    )
+
+
+def _places(job: Job, layer: Layer, records: Records, has_value: np.ndarray, field: str, monitor: Monitor) -> Places:
+    usable = has_value & np.isfinite(records.coordinates[:, :2]).all(axis=1)
+    if not usable.any():
+        raise KrigingError(
+            tr(
+                '"{}" has no sample with both a location and a number in "{}". Check the field, any filter and the selection.',
+                layer.name,
+                field,
+            )
+        )
+    crs = known(layer.crs)
+    if crs is None and job.has("TARGET_CRS"):
+        crs = known(job.algorithm.parameterAsCrs(job.parameters, "TARGET_CRS", job.context))
+        monitor.info(tr("The samples have no CRS, and are taken to be in the output CRS."))
+    corners = [part[0] for parts in records.shapes for part in parts]
+    frame = Frame(
+        crs, np.vstack(corners) if corners else records.coordinates[usable, :2], job.inputs.transform_context, monitor
+    )
+    return Places(frame, drift.covariates(job, frame, monitor))
+
+
+def polygon_halvings(count: int) -> int:
+    """Fewer nodes each for more polygons, since every pair of nodes costs a covariance."""
+    return int(np.clip(15 - np.ceil(np.log2(count)), 3, 8))
+
+
+def _locate(
+    places: Places, layer: Layer, records: Records, crs: Crs, monitor: Monitor
+) -> tuple[np.ndarray, Sites, float]:
+    piece, present = 0.0, int(np.isfinite(records.coordinates[:, :2]).all(axis=1).sum())
+    if len(records.shapes) > limits.POLYGON_SAMPLES:
+        raise KrigingError(tr("The limit is {:,} polygons. Krige their centroids instead.", limits.POLYGON_SAMPLES))
+    if records.shapes and (
+        found := list(places.polygons(records.shapes, crs, polygon_halvings(len(records.shapes)), np.inf, monitor))
+    ):
+        located, piece = np.concatenate([part[0] for part in found]), max(part[2] for part in found)
+        located, sites = np.sort(located), joined([part[1] for part in found]).take(np.argsort(located))
+    else:
+        located, sites = places.points(records.coordinates[:, :2] + (np.nan if records.shapes else 0), crs)
+    if empty := len(records.ids) - present:
+        monitor.warn(tr('{:,} features of "{}" have no geometry, and are left out.', empty, layer.name))
+    if outside := present - len(located):
+        where = (
+            tr("where a covariate has no value")
+            if places.covariates
+            else tr("outside the area of the CRS, or have no area")
+        )
+        monitor.warn(tr('{:,} features of "{}" lie {}, and are left out.', outside, layer.name, where))
+    return located, sites, piece
+
+
+def _errors(layer: Layer, cells: list[Any], field: str, monitor: Monitor) -> np.ndarray:
+    errors = layer.numbers(cells, field, monitor)
+    if (errors < 0).any():
+        raise KrigingError(tr('"{}" has negative values, which no variance can be. Correct them.', field))
+    return errors
+
+
+def _stacked(parts: list[tuple[Sites, np.ndarray]], error: np.ndarray, names: list[str]) -> Samples:
+    """The variables one after another, each without its missing values."""
+    sites, values = [], []
+    for variable, ((own, column), name) in enumerate(zip(parts, names)):
+        present = np.flatnonzero(np.isfinite(column))
+        if not len(present):
+            raise KrigingError(
+                tr('No sample of "{}" can be used. See the warnings, and check that all layers overlap.', name)
+            )
+        sites.append(replace(own.take(present), variable=np.full(len(present), variable)))
+        values.append(column[present])
+    whole = np.concatenate(values)
+    return Samples(joined(sites), whole, np.pad(error, (0, len(whole) - len(error))), tuple(names))
+
+
+def _describe(samples: Samples, monitor: Monitor) -> None:
+    for variable, name in enumerate(samples.names):
+        values = samples.values[samples.variable == variable]
+        monitor.info(tr('{:,} samples of "{}", from {:.6g} to {:.6g}.', len(values), name, values.min(), values.max()))
+        others = values[values > values.min()]
+        if values.min() in _LIKELY_CODES and len(others) and others.min() - values.min() > np.ptp(others):
+            monitor.warn(
+                tr(
+                    '"{}" has the value {:g}. If that means "missing", set it to NULL: it is used as it is.',
+                    name,
+                    values.min(),
+                )
+            )

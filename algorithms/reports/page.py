@@ -1,0 +1,87 @@
+"""A self-contained HTML page. All text is escaped on the way in, so names from layers stay text."""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+import threading
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any, Callable
+
+from ...engine.messages import tr
+from ..job import Job
+
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1f2933; background: #fff; max-width: 58em; margin: 2em auto;
+       padding: 0 1em }
+h1 { font-size: 1.6em } h2 { font-size: 1.15em; margin-top: 1.8em; border-bottom: 1px solid #d9dee3 }
+table { border-collapse: collapse; margin: .6em 0 } img { max-width: 100% }
+th, td { padding: .25em .8em; border-bottom: 1px solid #e4e7eb; text-align: left; vertical-align: top }
+td.number { font-variant-numeric: tabular-nums; white-space: nowrap }
+pre { background: #f3f5f7; padding: .7em 1em; white-space: pre-wrap; overflow-wrap: anywhere }
+.lead { background: #e8f1f8; border-left: 4px solid #2c6e9e; padding: .6em 1em }
+.warning { background: #fff4e0; border-left: 4px solid #d9822b; padding: .6em 1em }
+.note { color: #52606d; font-size: .92em } summary { cursor: pointer; margin-top: 1em }
+"""
+_drawing = threading.Lock()  # matplotlib's fonts are shared between runs that go side by side
+
+
+class Page:
+    def __init__(self, job: Job, title: str) -> None:
+        self._job, self._title = job, title
+        self._parts: list[str] = []
+
+    def heading(self, text: str) -> None:
+        self._parts.append(f"<h2>{escape(text)}</h2>")
+
+    def paragraph(self, text: str, kind: str = "plain") -> None:
+        """`kind` is plain, lead, note or warning."""
+        self._parts.append(f'<p class="{kind}">{escape(text)}</p>')
+
+    def code(self, text: str) -> None:
+        self._parts.append(f"<pre>{escape(text)}</pre>")
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[Any]], folded_under: str = "") -> None:
+        head = "".join(f"<th>{escape(name)}</th>" for name in header)
+        body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in rows)
+        table = f"<table><tr>{head}</tr>{body}</table>"
+        self._parts.append(
+            f"<details><summary>{escape(folded_under)}</summary>{table}</details>" if folded_under else table
+        )
+
+    def figure(self, draw: Callable[[Any], None], description: str, size: tuple[float, float] = (9, 4.2)) -> None:
+        self._job.monitor.check()
+        try:
+            from matplotlib.figure import Figure
+        except ImportError:
+            self._job.monitor.warn(tr("The report has no plots, because matplotlib is not installed."))
+            return
+        image = io.BytesIO()
+        with _drawing:
+            figure = Figure(size, constrained_layout=True)
+            draw(figure)
+            figure.savefig(image, format="png", dpi=110)
+        self._parts.append(
+            f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}">'
+        )
+
+    def save(self) -> None:
+        """With the run's warnings at the top, and its log at the end."""
+        monitor, title = self._job.monitor, escape(self._title)
+        self.table([tr("What was chosen and assumed")], [[line] for line in monitor.infos], tr("The log"))
+        warnings = "".join(f'<p class="warning">{escape(text)}</p>' for text in monitor.warnings)
+        head = f'<meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
+        body = "\n".join([f"<h1>{title}</h1>", warnings, *self._parts])
+        self._job.write_text("REPORT", f"<!DOCTYPE html>\n<html><head>{head}</head><body>\n{body}\n</body></html>\n")
+
+
+def figure_text(value: float) -> str:
+    return "" if math.isnan(value) else f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str) or value is None:
+        return f"<td>{escape(value or '')}</td>"
+    return f'<td class="number">{figure_text(float(value))}</td>'

@@ -1,0 +1,121 @@
+"""The parts that several reports share."""
+
+from __future__ import annotations
+
+import math
+
+from ...engine.coefficients import Coefficients
+from ...engine.messages import tr
+from ...engine.models.describe import gstat_equivalent, headline, in_plain_words
+from ...engine.models.families import BOUNDED
+from ...engine.models.model import Model
+from ...engine.models.text import format_model, format_value
+from ...engine.variogram import Variogram
+from . import plots
+from .page import Page
+
+
+def variograms(page: Page, rows: Variogram, labels: plots.Labels, model: Model | None = None) -> None:
+    count = len(rows.names)
+    size = (9, 4.4) if count == 1 else (max(9, 3 * count), max(6.5, 2.5 * count))
+    page.figure(lambda figure: plots.variograms(figure, rows, labels, model), tr("Variogram"), size)
+    page.paragraph(
+        tr(
+            "Each dot is half the mean squared difference between samples that far apart: the lower, the more alike. "
+            "Larger dots rest on more pairs, and the small figures count them."
+        ),
+        "note",
+    )
+
+
+def pair_counts(page: Page, rows: Variogram, labels: plots.Labels, folded: bool) -> None:
+    header = [tr("Variables"), tr("Azimuth"), labels.with_unit(tr("Mean distance")), tr("Semivariance"), tr("Pairs")]
+    names = [
+        ", ".join(dict.fromkeys((rows.names[one], rows.names[other]))) for one, other in zip(rows.first, rows.second)
+    ]
+    azimuths = [tr("all") if math.isnan(azimuth) else azimuth for azimuth in rows.azimuth]
+    page.table(header, zip(names, azimuths, rows.distance, rows.gamma, rows.pairs), tr("Pair counts") if folded else "")
+
+
+def summary(page: Page, model: Model, labels: plots.Labels, extent: float = math.inf) -> None:
+    page.paragraph(" ".join(in_plain_words(model, labels.source.unit, extent)), "lead")
+
+
+def model_details(page: Page, model: Model, labels: plots.Labels) -> None:
+    figures = headline(model)
+    page.heading(tr("The model"))
+    rows = [
+        (
+            tr("Nugget"),
+            figures["NUGGET"],
+            tr("The jump at zero distance: noise, and variation finer than the sampling."),
+        )
+    ]
+    if model.has_error:
+        rows.append((tr("Measurement error"), model.total("error")[0, 0], tr("Noise that is filtered out of the map.")))
+    if model.order == BOUNDED:
+        rows += [
+            (
+                tr("Partial sill"),
+                figures["PARTIAL_SILL"],
+                tr("The rise above the nugget: the variation that has a pattern."),
+            ),
+            (
+                tr("Total sill"),
+                model.magnitude(1.0)[0],
+                tr("The level at which the curve ends: all of the above together."),
+            ),
+            (
+                labels.with_unit(tr("Range")),
+                figures["RANGE"],
+                tr("The practical range of the longest structure: farther apart, samples tell nothing of each other."),
+            ),
+        ]
+    page.table([tr("Number"), tr("Value"), tr("Meaning")], rows)
+    if len(model.spatial) > 1 or model.variables > 1 or any(s.is_directional for s in model.spatial):
+        header = [
+            tr("Structure"),
+            tr("Partial sill or slope"),
+            labels.with_unit(tr("Range")),
+            tr("Azimuth"),
+            tr("Ratio"),
+        ]
+        page.table(
+            header,
+            (
+                (
+                    s.kind,
+                    s.sill[0, 0] * (s.at_origin or 1)
+                    if model.variables == 1
+                    else format_value(tuple(map(tuple, s.sill))),
+                    s.range if math.isfinite(s.range) else None,
+                    *(s.anisotropy if s.is_directional else (None, None)),
+                )
+                for s in model.spatial
+            ),
+        )
+    page.paragraph(tr("As model text, for any algorithm of this toolbox:"))
+    page.code(format_model(model))
+    if code := gstat_equivalent(model, labels.source.fields):
+        local = " " + tr("It has nothing like localvariance.") if model.local_variance else ""
+        page.paragraph(tr("For gstat, in R, whose range is the scale and not the practical range.") + local)
+        page.code(code)
+    else:
+        page.paragraph(tr("gstat has no equivalent of this model."))
+
+
+def drift(page: Page, found: Coefficients, labels: plots.Labels) -> None:
+    page.heading(tr("The drift"))
+    if not found.terms:
+        page.paragraph(tr("This model absorbs the drift, so its coefficients are not defined."))
+        return
+    page.table([tr("Term"), tr("Coefficient"), tr("Standard error")], zip(found.terms, found.values, found.errors))
+    page.paragraph(
+        tr(
+            "By generalised least squares over the whole area. x is east and y is north of the samples' mean position, "
+            "({:.10g}, {:.10g}), in {}. Terms that the model leaves undefined are not shown.",
+            *found.centre[:2],
+            labels.source.unit or tr("map units"),
+        ),
+        "note",
+    )

@@ -1,0 +1,71 @@
+"""The report of an algorithm that makes maps."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...engine.coefficients import Coefficients, drift_coefficients
+from ...engine.fitting.fit import FOUR_DIRECTIONS
+from ...engine.kriging import Kriger
+from ...engine.messages import KrigingError, tr
+from ...engine.models.model import Model
+from ...engine.models.text import format_model
+from ...engine.variogram import Lags, experimental_variogram
+from ..job import Job
+from ..parameters import lags
+from ..parameters.samples import Survey
+from . import plots, sections
+from .page import Page
+
+
+def write(
+    job: Job,
+    survey: Survey,
+    kriger: Kriger | None = None,
+    models: Sequence[tuple[str, Model]] = (),
+    trend: Coefficients | None = None,
+) -> None:
+    """`models`, with their headings, are those that describe something other than the survey's values."""
+    if not job.has("REPORT"):
+        return
+    page = Page(job, tr("{} of {}", job.algorithm.displayName(), survey.field))
+    labels, samples, monitor = plots.Labels(survey.provenance), survey.samples, job.monitor.part(1, 1)
+    if kriger:
+        sections.summary(page, kriger.model, labels, samples.diameter)
+    page.heading(tr("The samples"))
+    each = [survey.raw.only(variable).values for variable in range(samples.variables)]
+    page.table(
+        [tr("Field"), tr("Samples"), tr("Minimum"), tr("Median"), tr("Mean"), tr("Maximum"), tr("Standard deviation")],
+        ((name, len(v), v.min(), np.median(v), v.mean(), v.max(), v.std()) for name, v in zip(samples.names, each)),
+    )
+    page.figure(
+        lambda figure: plots.histogram(figure.subplots(), samples.only(0).values, labels.variable()),
+        tr("Histogram"),
+        (9, 2.4),
+    )
+    if kriger:
+        with contextlib.suppress(KrigingError):  # too few samples for a variogram; a Cancel is met again below
+            directional = any(s.is_directional for s in kriger.model.spatial)
+            classes = Lags(azimuths=FOUR_DIRECTIONS if directional else ())
+            rows = experimental_variogram(lags.detrended(job, survey), classes, monitor.part(1, 1, quiet=True))
+            page.heading(tr("The variogram"))
+            sections.variograms(page, rows, labels, None if samples.sites.support else kriger.model)
+        sections.model_details(page, kriger.model, labels)
+        if kriger.drift.terms > 1:
+            trend = drift_coefficients(kriger, [each.name for each in survey.places.covariates], monitor)
+    for heading, model in models:
+        page.heading(heading)
+        sections.summary(page, model, labels, samples.diameter)
+        page.code(format_model(model))
+    if trend:
+        sections.drift(page, trend, labels)
+    page.heading(tr("The outputs"))
+    definitions = job.algorithm.destinationParameterDefinitions()
+    page.table(
+        [tr("Output"), tr("Written to")],
+        ((d.description(), job.results[d.name()]) for d in definitions if d.name() in job.results),
+    )
+    page.save()

@@ -1,0 +1,152 @@
+"""The reports of Cross-validation and Compare models."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...engine.comparison import Outcome
+from ...engine.messages import tr
+from ...engine.models.model import Model
+from ...engine.models.text import format_model
+from ...engine.validation import Orthonormal, Validation
+from ..job import Job
+from ..parameters.samples import Survey
+from . import plots, sections
+from .page import Page, figure_text
+
+_WORST = 10
+
+
+def statistics() -> dict[str, tuple[str, str]]:
+    """Each result's label, and how to read it."""
+    return {
+        "ME": (tr("Mean error"), tr("Near 0 if the map is not biased.")),
+        "MSE": (tr("Mean squared error"), tr("The lower the better.")),
+        "RMSE": (tr("Root mean squared error"), tr("The usual size of an error, in the field's units.")),
+        "MAE": (tr("Mean absolute error"), tr("The same, less swayed by a few large errors.")),
+        "MSSE": (tr("Mean squared z-score"), tr("Near 1 if the variances are right.")),
+        "CORR_ERROR": (tr("Correlation of z-score and estimate"), tr("Near 0 if errors do not depend on the level.")),
+        "CORR": (tr("Correlation of observed and estimate"), tr("The nearer 1 the better.")),
+        "COVERAGE_95": (tr("Share inside the 95% interval"), tr("Near 0.95 if the variances are right.")),
+        "CRPS": (
+            tr("Continuous ranked probability score"),
+            tr("Judges estimate and variance together. The lower the better."),
+        ),
+    }
+
+
+def help_of_secondary(together: Validation, alone: Validation) -> str:
+    better = 1 - together.statistics()["RMSE"] / alone.statistics()["RMSE"]
+    if better > 0.02:
+        return tr("The secondary variables helped: the errors are {:.0%} smaller than without them.", better)
+    if better < -0.02:
+        return tr("The secondary variables did harm: the errors are {:.0%} larger than without them.", -better)
+    return tr("The secondary variables made no real difference.")
+
+
+def write(
+    job: Job, survey: Survey, model: Model, found: Validation, alone: Validation | None, sequence: Orthonormal | None
+) -> None:
+    page, figures = Page(job, tr("Cross-validation of {}", survey.field)), found.statistics()
+    typical = tr(
+        "Estimated from the others, a sample is typically off by {} (RMSE); the samples' own standard deviation is {}.",
+        figure_text(figures["RMSE"]),
+        figure_text(float(found.observed.std())),
+    )
+    page.paragraph(f"{typical} {found.verdict()}", "lead")
+    page.figure(
+        lambda figure: plots.validation(figure, found, survey.field),
+        tr("Observed against estimated, and the errors"),
+        (10, 3.4),
+    )
+    page.heading(tr("Statistics"))
+    columns = [figures, alone.statistics()] if alone else [figures]
+    if alone:
+        page.paragraph(help_of_secondary(found, alone), "lead")
+        page.paragraph(
+            tr(
+                "This holds where the secondary variables are known at the place itself, as they are at a left-out sample."
+            ),
+            "note",
+        )
+    titles = [tr("Cokriging"), tr("Kriging alone")] if alone else [tr("Value")]
+    page.table(
+        [tr("Statistic"), *titles, tr("How to read it")],
+        (
+            (f"{label} ({name})", *(each[name] for each in columns), reading)
+            for name, (label, reading) in statistics().items()
+        ),
+    )
+    if sequence:
+        _orthonormal(page, sequence)
+    page.heading(tr("The worst samples"))
+    page.paragraph(tr("These differ most from what their neighbours suggest. Check them for mistakes."))
+    worst = np.argsort(-np.nan_to_num(np.abs(found.model_zscore)))[: min(_WORST, found.known.sum())]
+    records = survey.records
+    page.table(
+        [tr("Feature id"), "x", "y", tr("Observed"), tr("Estimate"), tr("Standard errors off")],
+        (
+            (
+                str(records.ids[row]),
+                *(f"{at:.9g}" for at in records.coordinates[row, :2]),
+                found.observed[i],
+                found.estimate[i],
+                found.model_zscore[i],
+            )
+            for i, row in zip(worst, survey.rows[worst])
+        ),
+    )
+    sections.model_details(page, model, plots.Labels(survey.provenance))
+    page.save()
+
+
+def _orthonormal(page: Page, sequence: Orthonormal) -> None:
+    page.heading(tr("Orthonormal residuals"))
+    page.paragraph(
+        tr(
+            "Each sample is kriged from those before it. If the model is right these errors are independent, which gives Kitanidis's two tests at the 5% level."
+        )
+    )
+    tests = [
+        (tr("Q1, their mean"), sequence.q1, -sequence.q1_bound, sequence.q1_bound),
+        (tr("Q2, their mean square"), sequence.q2, *sequence.q2_bounds),
+    ]
+    page.table(
+        [tr("Test"), tr("Value"), tr("Accepted from"), tr("Accepted to"), tr("The model is")],
+        ((*test, tr("accepted") if test[2] <= test[1] <= test[3] else tr("rejected")) for test in tests),
+    )
+
+
+def write_comparison(job: Job, survey: Survey, outcomes: list[Outcome]) -> None:
+    page, best = Page(job, tr("Models compared on {}", survey.field)), outcomes[0]
+    page.paragraph(f"{tr('Best: {}.', best.candidate.name)} {best.validation.verdict()}", "lead")
+    shown, figures = (
+        ("CRPS", "RMSE", "MAE", "ME", "COVERAGE_95"),
+        [outcome.validation.statistics() for outcome in outcomes],
+    )
+    page.table(
+        [tr("Rank"), tr("Candidate"), *shown[:-1], statistics()["COVERAGE_95"][0]],
+        (
+            (rank, outcome.candidate.name, *map(each.get, shown))
+            for rank, (outcome, each) in enumerate(zip(outcomes, figures), 1)
+        ),
+    )
+    page.paragraph(
+        tr(
+            "All figures are in the field's own units, and lower errors are better. The rank is by CRPS, which judges "
+            "estimate and variance together. A difference of a percent or two means little: prefer the simpler one."
+        ),
+        "note",
+    )
+    page.heading(best.candidate.name)
+    page.figure(
+        lambda figure: plots.validation(figure, best.validation, survey.field),
+        tr("Observed against estimated, and the errors"),
+        (10, 3.4),
+    )
+    page.heading(tr("The models"))
+    for outcome in outcomes:
+        if outcome.model:
+            page.paragraph(outcome.candidate.name)
+            page.code(format_model(outcome.model))
+    page.save()
