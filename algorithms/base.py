@@ -125,7 +125,8 @@ class Algorithm(QgsProcessingAlgorithm):
         except Exception as error:
             QgsMessageLog.logMessage(traceback.format_exc(), "Kriging Toolbox")
             message = tr(
-                "Kriging Toolbox failed unexpectedly ({!r}). Please report it, with the details in the Log Messages panel.",
+                "Kriging Toolbox failed unexpectedly ({!r}). Please report it, with the details in the Log Messages "
+                "panel.",
                 error,
             )
         raise QgsProcessingException(message)

@@ -28,10 +28,13 @@ class DispersionVariance(Algorithm):
         paragraphs = (
             tr("Tells how much values vary within blocks of a given size, and between them."),
             tr(
-                "Use it to choose a block size for mining, clean-up or fertilising: the larger the blocks, the more variation is hidden inside them."
+                "Use it to choose a block size for mining, clean-up or fertilising: the larger the blocks, the more "
+                "variation is hidden inside them."
             ),
             tr(
-                "For small blocks in a large one, the variance of points within the small blocks and the variance between the small blocks add up to the variance of points in the large one (Krige's relation). With a complete model, no samples are needed."
+                "For small blocks in a large one, the variance of points within the small blocks and the variance "
+                "between the small blocks add up to the variance of points in the large one (Krige's relation). With "
+                "a complete model, no samples are needed."
             ),
         )
         return About(tr("Dispersion variance"), "planning", paragraphs, "support,block size,krige's relation")
@@ -89,7 +92,8 @@ class DispersionVariance(Algorithm):
         if min(sizes, default=0) < 0 or (job.has("BLOCKS") and (len(sizes) > 1 or job.number("DOMAIN_SIZE"))):
             raise KrigingError(
                 tr(
-                    "Block sizes cannot be negative; and polygons go with one of them, and with no side of the large block."
+                    "Block sizes cannot be negative; and polygons go with one of them, and with no side of the large "
+                    "block."
                 )
             )
         if job.has("BLOCKS"):

@@ -22,7 +22,8 @@ class ExperimentalVariogram(Algorithm):
         paragraphs = (
             tr("Shows how much samples differ at each distance apart."),
             tr(
-                "Near things are usually more alike than far ones, so the variogram rises with distance and then levels off. How fast it rises decides how kriging weighs the samples."
+                "Near things are usually more alike than far ones, so the variogram rises with distance and then "
+                "levels off. How fast it rises decides how kriging weighs the samples."
             ),
             tr("Use it to look at your data, or to give Fit model a table. You do not need it to make a map."),
         )
@@ -75,7 +76,8 @@ class ExperimentalVariogram(Algorithm):
             page.figure(draw, tr("Variogram map and histogram"), (9, 3.6))
             page.paragraph(
                 tr(
-                    "If the map's dark middle is stretched one way, values stay alike farther in that direction. A histogram with a long tail to the right suggests the logarithm."
+                    "If the map's dark middle is stretched one way, values stay alike farther in that direction. A "
+                    "histogram with a long tail to the right suggests the logarithm."
                 ),
                 "note",
             )

@@ -30,10 +30,12 @@ class FitModel(Algorithm):
         paragraphs = (
             tr("Finds the variogram model: the curve that tells kriging how alike samples are at each distance."),
             tr(
-                "The nugget is the curve's jump at zero distance, the partial sill its rise after that, and the range the distance at which it levels off. The report draws and explains them."
+                "The nugget is the curve's jump at zero distance, the partial sill its rise after that, and the range "
+                "the distance at which it levels off. The report draws and explains them."
             ),
             tr(
-                "The kriging algorithms fit a model by themselves. Use this one to look at the model first, to choose its shape, or to save it for several runs."
+                "The kriging algorithms fit a model by themselves. Use this one to look at the model first, to choose "
+                "its shape, or to save it for several runs."
             ),
         )
         return About(tr("Fit model"), "models", paragraphs, "variogram,semivariogram,reml,nugget,sill,range")

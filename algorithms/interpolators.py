@@ -44,7 +44,8 @@ class Spline(_Interpolator):
         paragraphs = (
             tr("Bends a smooth sheet through, or close to, the samples."),
             tr(
-                "It suits surfaces that really are smooth, such as a water table or air pressure. With no smoothing it passes through every sample, and may overshoot between close ones."
+                "It suits surfaces that really are smooth, such as a water table or air pressure. With no smoothing "
+                "it passes through every sample, and may overshoot between close ones."
             ),
             tr("A spline is kriging with a fixed model, so it has a variance too."),
         )
@@ -76,7 +77,8 @@ class Spline(_Interpolator):
                 "SMOOTHING",
                 tr("Smoothing"),
                 tr(
-                    "0 passes through the samples; more is smoother. It is added to the diagonal of the kernel's matrix. Empty chooses it by generalised cross-validation."
+                    "0 passes through the samples; more is smoother. It is added to the diagonal of the kernel's "
+                    "matrix. Empty chooses it by generalised cross-validation."
                 ),
             ),
             d.number(
@@ -101,7 +103,8 @@ class TrendSurface(_Interpolator):
         paragraphs = (
             tr("Fits one plane or curved surface to all the samples, by least squares."),
             tr(
-                "It shows the broad trend and none of the local detail. The report gives its coefficients. For a map with both, use Universal kriging."
+                "It shows the broad trend and none of the local detail. The report gives its coefficients. For a map "
+                "with both, use Universal kriging."
             ),
         )
         return About(tr("Trend surface"), "others", paragraphs, "polynomial,regression,plane")
@@ -135,7 +138,8 @@ class InverseDistance(_Interpolator):
         paragraphs = (
             tr("Averages the samples, with weights that fall with distance."),
             tr(
-                "It is simple, and never leaves the range of the samples, but it draws rings around them and overweights clusters. Kriging is usually more accurate: Compare models tells."
+                "It is simple, and never leaves the range of the samples, but it draws rings around them and "
+                "overweights clusters. Kriging is usually more accurate: Compare models tells."
             ),
         )
         return About(
@@ -146,7 +150,8 @@ class InverseDistance(_Interpolator):
         return [
             *targets.estimates(
                 tr(
-                    "The mean squared cross-validation error of the samples nearby. It does not grow with distance from them."
+                    "The mean squared cross-validation error of the samples nearby. It does not grow with distance "
+                    "from them."
                 )
             ),
             *targets.bounds(),
@@ -165,7 +170,8 @@ class InverseDistance(_Interpolator):
                 "POWER",
                 tr("Power"),
                 tr(
-                    "For inverse distance. The higher, the more the nearest sample counts. Empty chooses it by cross-validation."
+                    "For inverse distance. The higher, the more the nearest sample counts. Empty chooses it by "
+                    "cross-validation."
                 ),
                 most=100,
             ),
@@ -190,7 +196,8 @@ class InverseDistance(_Interpolator):
         if job.has("POWER" if gaussian else "BANDWIDTH"):
             raise KrigingError(
                 tr(
-                    "The power goes with inverse distance, and the bandwidth with the Gaussian kernel. Clear the other one."
+                    "The power goes with inverse distance, and the bandwidth with the Gaussian kernel. Clear the "
+                    "other one."
                 )
             )
         setting = (job.number("BANDWIDTH") or None) if gaussian else job.number("POWER")

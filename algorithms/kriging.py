@@ -55,13 +55,17 @@ class OrdinaryKriging(_Kriging):
         paragraphs = (
             tr("Makes a map from point samples, and a second map of how uncertain it is. Start here."),
             tr(
-                "Choose the samples and the value field, and press Run. Everything else is worked out from the data, and the log says what was chosen."
+                "Choose the samples and the value field, and press Run. Everything else is worked out from the data, "
+                "and the log says what was chosen."
             ),
             tr(
-                "Each cell is a weighted average of the samples. The weights come from a variogram model, which describes how alike samples are at each distance. The variance is low near samples and high far from them."
+                "Each cell is a weighted average of the samples. The weights come from a variogram model, which "
+                "describes how alike samples are at each distance. The variance is low near samples and high far from "
+                "them."
             ),
             tr(
-                "For skewed values such as concentrations, try the logarithm. To see how good the map is, run Cross-validation."
+                "For skewed values such as concentrations, try the logarithm. To see how good the map is, run "
+                "Cross-validation."
             ),
         )
         return About(tr("Ordinary kriging"), "kriging", paragraphs, "interpolate,surface,grid,raster")
@@ -75,7 +79,8 @@ class SimpleKriging(_Kriging):
         paragraphs = (
             tr("Kriging for when the mean is known: far from the samples, the map returns to it."),
             tr(
-                "It suits residuals and anomalies, whose mean is zero. If you do not know the mean, use Ordinary kriging."
+                "It suits residuals and anomalies, whose mean is zero. If you do not know the mean, use Ordinary "
+                "kriging."
             ),
         )
         return About(tr("Simple kriging"), "kriging", paragraphs, "mean,residuals")
@@ -106,10 +111,12 @@ class UniversalKriging(_Kriging):
         paragraphs = (
             tr("Kriging for values with a trend, or that follow a raster such as elevation."),
             tr(
-                "The drift is the part that changes steadily: a plane or a curved surface across the area, and any covariate rasters. It is estimated together with the map, and the report gives its coefficients."
+                "The drift is the part that changes steadily: a plane or a curved surface across the area, and any "
+                "covariate rasters. It is estimated together with the map, and the report gives its coefficients."
             ),
             tr(
-                "Use it for a water table that slopes, or for temperature with a terrain model. Beyond the samples the trend carries on, so give a mask."
+                "Use it for a water table that slopes, or for temperature with a terrain model. Beyond the samples "
+                "the trend carries on, so give a mask."
             ),
         )
         return About(tr("Universal kriging"), "kriging", paragraphs, "trend,drift,external,regression,covariate")
@@ -123,7 +130,8 @@ class Cokriging(_Kriging):
         paragraphs = (
             tr("Kriging helped by other measurements that go with the value."),
             tr(
-                "It pays when the value is costly and sparse, and a related measurement is cheap and dense. The secondary fields may be in the same layer or in another, at the same places or at others."
+                "It pays when the value is costly and sparse, and a related measurement is cheap and dense. The "
+                "secondary fields may be in the same layer or in another, at the same places or at others."
             ),
             tr("Cross-validation with the same secondary fields shows whether they help."),
         )
@@ -144,10 +152,12 @@ class BlockKriging(_Kriging):
         paragraphs = (
             tr("Estimates the average over each polygon or raster cell, with its uncertainty."),
             tr(
-                "Use it for the mean of a field, a parcel or a mining block. An average is more certain than a single point, and this gives its true variance, which zonal statistics of a kriged map cannot."
+                "Use it for the mean of a field, a parcel or a mining block. An average is more certain than a single "
+                "point, and this gives its true variance, which zonal statistics of a kriged map cannot."
             ),
             tr(
-                "Give polygons as blocks and ask for the estimates for the polygons; or give none, and each cell is a block."
+                "Give polygons as blocks and ask for the estimates for the polygons; or give none, and each cell is a "
+                "block."
             ),
         )
         return About(tr("Block kriging"), "kriging", paragraphs, "average,polygon,parcel,zonal")
@@ -157,7 +167,8 @@ class BlockKriging(_Kriging):
 
     def declare(self) -> list[Any]:
         size = tr(
-            "Without polygons, each cell or target point gets the average over a square of this side. Empty is the cell."
+            "Without polygons, each cell or target point gets the average over a square of this side. Empty is the "
+            "cell."
         )
         return [
             *samples.declare(),
@@ -184,7 +195,8 @@ class AreaKriging(BlockKriging):
         paragraphs = (
             tr("Makes a smooth map, or values for other polygons, from averages over polygons."),
             tr(
-                "Use it for rates by district or yields by field. The values must be averages or densities, not counts or totals. Averaged back over each polygon, the map gives that polygon's value."
+                "Use it for rates by district or yields by field. The values must be averages or densities, not "
+                "counts or totals. Averaged back over each polygon, the map gives that polygon's value."
             ),
             tr("The model describes points. If you give none, it is recovered from the polygons."),
         )
@@ -205,7 +217,8 @@ class AreaKriging(BlockKriging):
         if job.choice("TRANSFORM"):
             raise KrigingError(
                 tr(
-                    "Polygons cannot be transformed: the transform of an average is not the average of the transform. Set the transform to None."
+                    "Polygons cannot be transformed: the transform of an average is not the average of the transform. "
+                    "Set the transform to None."
                 )
             )
         return samples.read(job, job.monitor.part(0, 0.1), given.has_error, polygons=True)

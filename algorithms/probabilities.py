@@ -40,10 +40,12 @@ class IndicatorKriging(Algorithm):
         paragraphs = (
             tr("Maps the probability that the value exceeds a limit."),
             tr(
-                "Each sample becomes 1 if it is above the threshold and 0 if not, and those are kriged. So it assumes nothing about the values' distribution, and extreme values do not sway it."
+                "Each sample becomes 1 if it is above the threshold and 0 if not, and those are kriged. So it assumes "
+                "nothing about the values' distribution, and extreme values do not sway it."
             ),
             tr(
-                "Each threshold gets its own model and its own band. It needs a fair number of samples on both sides of a threshold."
+                "Each threshold gets its own model and its own band. It needs a fair number of samples on both sides "
+                "of a threshold."
             ),
         )
         return About(tr("Indicator kriging"), "risk", paragraphs, "probability,threshold,exceedance,risk")
@@ -75,7 +77,8 @@ class IndicatorKriging(Algorithm):
         if lines[0].source:
             job.monitor.warn(
                 tr(
-                    "The model file is used for the indicators, which are 0 and 1. Make sure that it was fitted to those."
+                    "The model file is used for the indicators, which are 0 and 1. Make sure that it was fitted to "
+                    "those."
                 )
             )
         setup, krigers = model.setup(job, survey), []
@@ -110,7 +113,9 @@ class DisjunctiveKriging(Algorithm):
         paragraphs = (
             tr("Maps the probability that the value exceeds a limit, from one model for all thresholds."),
             tr(
-                "It uses the samples' actual values, not only which side of the limit they are on, so it does well with fewer samples than Indicator kriging. In return it assumes that pairs of normal scores are jointly normal."
+                "It uses the samples' actual values, not only which side of the limit they are on, so it does well "
+                "with fewer samples than Indicator kriging. In return it assumes that pairs of normal scores are "
+                "jointly normal."
             ),
             tr("The model describes the normal scores, and has a total sill of 1."),
         )

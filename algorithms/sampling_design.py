@@ -23,7 +23,8 @@ class SamplingDesign(Algorithm):
         paragraphs = (
             tr("Proposes where to take new samples so that the map becomes most certain."),
             tr(
-                "The kriging variance depends on where samples are, not on their values, so it can be worked out before going to the field."
+                "The kriging variance depends on where samples are, not on their values, so it can be worked out "
+                "before going to the field."
             ),
             tr("The places come in order, each with its gain, so you can see where more samples stop paying."),
         )
@@ -39,7 +40,8 @@ class SamplingDesign(Algorithm):
                 "MASK",
                 tr("Area"),
                 tr(
-                    "Polygons in which to sample, and over which the variance is judged. Empty takes the samples' extent."
+                    "Polygons in which to sample, and over which the variance is judged. Empty takes the samples' "
+                    "extent."
                 ),
                 "polygon",
             ),
@@ -55,7 +57,8 @@ class SamplingDesign(Algorithm):
                 "OUTPUT",
                 tr("Proposed samples"),
                 tr(
-                    "Points with the fields rank, gain, mean_var and max_var: the variances once this and the earlier ones are sampled."
+                    "Points with the fields rank, gain, mean_var and max_var: the variances once this and the earlier "
+                    "ones are sampled."
                 ),
                 "point",
                 True,

@@ -18,10 +18,12 @@ class Simulation(Algorithm):
         paragraphs = (
             tr("Draws many equally likely maps, each as rough as the real thing and true to the samples."),
             tr(
-                "A kriged map is smoother than reality. Use these realisations where that matters: the area above a limit, flow paths, or the uncertainty of any result that you compute from the map."
+                "A kriged map is smoother than reality. Use these realisations where that matters: the area above a "
+                "limit, flow paths, or the uncertainty of any result that you compute from the map."
             ),
             tr(
-                "For skewed values choose the normal score transform, which keeps their histogram. The same seed gives the same maps."
+                "For skewed values choose the normal score transform, which keeps their histogram. The same seed "
+                "gives the same maps."
             ),
         )
         return About(

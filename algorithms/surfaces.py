@@ -217,7 +217,8 @@ class Surfaces:
         if not covered and not (by_block and job.has("OUTPUT_BLOCKS")):
             raise KrigingError(
                 tr(
-                    "No cell's centre lies in the mask or the polygons. Check their CRS and the extent, or use smaller cells."
+                    "No cell's centre lies in the mask or the polygons. Check their CRS and the extent, or use "
+                    "smaller cells."
                 )
             )
         for product, writer in zip(products, writers):

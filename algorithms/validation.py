@@ -43,7 +43,8 @@ class CrossValidation(Algorithm):
         paragraphs = (
             tr("Tells how good a kriged map is, by estimating each sample from the others."),
             tr(
-                "The report gives the usual size of an error, says whether the variances can be trusted, and lists the samples that fit worst, which may be mistakes."
+                "The report gives the usual size of an error, says whether the variances can be trusted, and lists "
+                "the samples that fit worst, which may be mistakes."
             ),
             tr("Use the same transform, drift, model and search as for the map."),
         )
@@ -118,7 +119,8 @@ class CompareModels(Algorithm):
         paragraphs = (
             tr("Cross-validates several ways to map a field, and ranks them."),
             tr(
-                "Given only the samples and a field, it tries kriging with and without the logarithm and a drift, beside a spline, inverse distance and a trend surface. Or type your own models, one on each line."
+                "Given only the samples and a field, it tries kriging with and without the logarithm and a drift, "
+                "beside a spline, inverse distance and a trend surface. Or type your own models, one on each line."
             ),
             tr("All are judged in the field's own units, so the figures can be compared."),
         )

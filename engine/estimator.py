@@ -59,7 +59,8 @@ class Estimator:
         if "gradient" in wanted and model and not model.is_smooth:
             raise KrigingError(
                 tr(
-                    "With this model the surface has a peak at each sample, and so no gradient. Use a smooth structure: "
+                    "With this model the surface has a peak at each sample, and so no gradient. Use a smooth "
+                    "structure: "
                     "matern with a smoothness of 1.5 or more, gaussian, cubic or thinplate."
                 )
             )

@@ -105,6 +105,7 @@ class Kriger:
         count = len(targets)
         whole = Solution(np.full((self.equations.values.shape[1], count), np.nan), *np.full((2, count), np.nan))
         own = self.equations.covariance.own(targets, monitor) if variance else np.zeros(count)
+        parts: Iterator[tuple[Any, Solution]]
         if self.finder:
             parts = self._solve_moving(self.finder, targets, own, left_out, monitor)
         else:
@@ -151,7 +152,7 @@ class Kriger:
 
         def nodes_of(index: Any) -> tuple[Sites, np.ndarray]:
             these = blocks.take(index)
-            nodes = Sites(these.nodes, covariates=these.support and these.support.covariates)
+            nodes = Sites(these.nodes, covariates=these.support.covariates if these.support else None)
             return nodes, covariance.between_nodes(nodes.points, nodes.points)
 
         if self.finder:

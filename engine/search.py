@@ -276,7 +276,7 @@ class Finder:
 
 
 def _smallest(keys: np.ndarray, squares: np.ndarray, allowed: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The allowed entries with the smallest keys, and the largest distance among them: infinite if there are too few."""
+    """The allowed entries with the smallest keys, and the farthest one's distance: infinite if there are too few."""
     if count > keys.shape[-1]:
         return allowed, np.full(keys.shape[:-1], np.inf)
     keys = np.where(allowed, keys, np.iinfo(np.int64).max)

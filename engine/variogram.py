@@ -79,8 +79,7 @@ class Variogram:
     def grows_quadratically(self) -> bool:
         """The sign of a drift: no variogram of a constant mean keeps growing as the square of distance."""
         rows = self.between(0, 0)
-        for azimuth in rows.directions or [None]:
-            one = rows if azimuth is None else rows.take(rows.azimuth == azimuth)
+        for one in [rows.take(rows.azimuth == azimuth) for azimuth in rows.directions] or [rows]:
             outer = one.take((one.distance > 0.4 * one.distance.max(initial=0)) & (one.gamma > 0))
             if len(outer.gamma) >= 4 and np.polyfit(np.log(outer.distance), np.log(outer.gamma), 1)[0] > 1.5:
                 return True

@@ -79,7 +79,8 @@ class Layer:
 
     def read(self, fields: Sequence[str], monitor: Monitor) -> Records:
         columns = [self.field_index(name) for name in fields]
-        ids, coordinates, cells, shapes = [], [], [], []
+        ids, cells, shapes = [], [], []
+        coordinates: list[float] = []
         for feature in self.features(monitor, QgsFeatureRequest().setSubsetOfAttributes(columns)):
             geometry = feature.geometry()
             if self._geometry == "polygon":

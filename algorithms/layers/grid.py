@@ -46,7 +46,8 @@ class Grid:
         if not columns * rows <= limits.CELLS:
             raise KrigingError(
                 tr(
-                    "The raster would have {:.3g} cells, and the limit is {:,}. Use a larger cell size or a smaller extent.",
+                    "The raster would have {:.3g} cells, and the limit is {:,}. Use a larger cell size or a smaller "
+                    "extent.",
                     columns * rows,
                     limits.CELLS,
                 )
@@ -135,8 +136,7 @@ class Zones:
         if is_geographic(self._crs):
             middles = boxes[:, ::2].mean(axis=1)
             boxes[:, ::2] += (gathered_longitudes(middles) - middles)[:, None]
-        west, south, east, north = *boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist()
-        return west, south, east, north
+        return boxes[:, 0].min(), boxes[:, 1].min(), boxes[:, 2].max(), boxes[:, 3].max()
 
     def of_cells(self, grid: Grid, window: Window) -> np.ndarray:
         """The last polygon that holds each cell's centre, or -1."""

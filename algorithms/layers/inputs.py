@@ -75,7 +75,7 @@ class Inputs:
 
     def _raster(self, layer: Any) -> RasterInput:
         self._note_file(layer)
-        ranges = getattr(layer.dataProvider(), "userNoDataValues", lambda band: [])(1)
+        ranges: Any = getattr(layer.dataProvider(), "userNoDataValues", lambda band: [])(1)
         no_data = [(each.min(), each.max()) for each in ranges]
         return RasterInput(layer.name(), layer.providerType(), layer.source(), layer.crs(), no_data)
 

@@ -70,7 +70,8 @@ def _number(text: str, decimal: set[str], grouping: set[str], field: str) -> flo
         elif mark in grouping or not (mark in decimal or (mark == "." and not decimal)):
             raise KrigingError(
                 tr(
-                    'In "{}", the value "{}" is ambiguous: "{}" could mark decimals or thousands. Save the numbers with '
+                    'In "{}", the value "{}" is ambiguous: "{}" could mark decimals or thousands. Save the numbers '
+                    "with "
                     "a decimal point and no thousands separator.",
                     field,
                     text,

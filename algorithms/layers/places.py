@@ -82,7 +82,8 @@ class Places:
                 elif (sides > 2 * piece).any():
                     monitor.warn(
                         tr(
-                            "Some polygons are very large for this model and these samples. Their variance may be overstated."
+                            "Some polygons are very large for this model and these samples. Their variance may be "
+                            "overstated."
                         )
                     )
                 usable, sites = _usable(sites)

@@ -60,10 +60,9 @@ def driver_for(path: Path, layout: Layout, bands: int) -> Any:
     with tempfile.TemporaryDirectory() as folder, gdal_errors(refusal):
         driver.CreateCopy(str(Path(folder, path.name)), trial, strict=0).FlushCache()
         copy = gdal.Open(str(Path(folder, path.name)))
-        band = copy.GetRasterBand(bands)
-        read, known = band.ReadAsArray(), band.GetMaskBand().ReadAsArray() > 0
+        read, known = copy.GetRasterBand(bands).ReadAsArray(), copy.GetRasterBand(bands).GetMaskBand().ReadAsArray() > 0
         placed = np.allclose(copy.GetGeoTransform(), layout.geotransform, rtol=1e-9, atol=1e-4 * layout.geotransform[1])
-        band = copy = None
+        del copy
     if not (placed and np.array_equal(known, values != 0) and np.allclose(read[known], values[known], rtol=1e-5)):
         raise KrigingError(refusal)
     return driver

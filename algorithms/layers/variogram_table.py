@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ...engine.messages import KrigingError, Monitor, tr
@@ -20,7 +22,7 @@ VERSION = 1
 def write_variogram(job: Job, name: str, rows: Variogram, source: Provenance) -> None:
     about = {"unit": source.unit, "transform": source.transform.name.lower(), "drift": source.drift}
     about |= {"covariates": source.covariates, "version": VERSION}
-    columns = {
+    columns: dict[str, Any] = {
         "variable1": [rows.names[index] for index in rows.first],
         "variable2": [rows.names[index] for index in rows.second],
         "azimuth": rows.azimuth,

@@ -26,7 +26,7 @@ from .crs import Crs, known
 from .features import Layer, points_of
 from .rasters import gdal_errors
 
-Columns = Mapping[str, Sequence[Any]]
+Columns = Mapping[str, Any]  # lists or arrays
 
 
 def write_table(job: Job, name: str, columns: Columns, points: Sequence[QgsGeometry] = (), crs: Crs = None) -> None:

@@ -14,7 +14,8 @@ def declare(size_help: str) -> list[Any]:
             "BLOCKS",
             tr("Blocks (polygons)"),
             tr(
-                "Fields, parcels or districts, each of which gets its average. The rasters then show the polygons' values."
+                "Fields, parcels or districts, each of which gets its average. The rasters then show the polygons' "
+                "values."
             ),
             "polygon",
         ),

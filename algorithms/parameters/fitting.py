@@ -49,7 +49,8 @@ def declare() -> list[Any]:
             "METHOD",
             tr("Method"),
             tr(
-                "Least squares fits the curve to the variogram's dots. REML works on the samples themselves, and usually predicts better. Automatic is REML where there are samples."
+                "Least squares fits the curve to the variogram's dots. REML works on the samples themselves, and "
+                "usually predicts better. Automatic is REML where there are samples."
             ),
             [tr("Automatic"), tr("Weighted least squares"), tr("Restricted maximum likelihood (REML)")],
         ),
@@ -63,7 +64,8 @@ def declare() -> list[Any]:
             "ANISOTROPY",
             tr("Anisotropy"),
             tr(
-                "Whether values stay alike farther in one direction. Automatic keeps only as much of that as the samples support."
+                "Whether values stay alike farther in one direction. Automatic keeps only as much of that as the "
+                "samples support."
             ),
             [tr("Automatic"), tr("None"), tr("Fit it")],
         ),
@@ -71,7 +73,8 @@ def declare() -> list[Any]:
             "MODEL",
             tr("Or a model with gaps"),
             tr(
-                "Such as nugget + spherical(range=900): numbers that are given are kept, and the rest are fitted. It overrides the structure and the anisotropy."
+                "Such as nugget + spherical(range=900): numbers that are given are kept, and the rest are fitted. It "
+                "overrides the structure and the anisotropy."
             ),
             advanced=True,
         ),

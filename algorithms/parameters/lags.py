@@ -31,7 +31,8 @@ def declare(main: bool = False) -> list[Any]:
             "AZIMUTHS",
             tr("Directions"),
             tr(
-                "Degrees clockwise from north, such as 0, 45, 90, 135, for a variogram along each. Empty pools all directions."
+                "Degrees clockwise from north, such as 0, 45, 90, 135, for a variogram along each. Empty pools all "
+                "directions."
             ),
             advanced=not main,
         ),

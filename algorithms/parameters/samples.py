@@ -30,7 +30,8 @@ def declare(polygons: bool = False, optional: bool = False) -> list[Any]:
         )
     else:
         text = tr(
-            "Points where the value was measured. On the command line, a CSV file or spreadsheet with coordinate columns serves too."
+            "Points where the value was measured. On the command line, a CSV file or spreadsheet with coordinate "
+            "columns serves too."
         )
         source = d.layer("INPUT", tr("Samples"), text, "point", optional)
     return [
@@ -146,7 +147,8 @@ def _places(job: Job, layer: Layer, records: Records, has_value: np.ndarray, fie
     if not usable.any():
         raise KrigingError(
             tr(
-                '"{}" has no sample with both a location and a number in "{}". Check the field, any filter and the selection.',
+                '"{}" has no sample with both a location and a number in "{}". Check the field, any filter and the '
+                "selection.",
                 layer.name,
                 field,
             )

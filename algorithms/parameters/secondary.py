@@ -18,7 +18,8 @@ def declare(main: bool = False, as_target: bool = False) -> list[Any]:
             "SECONDARY_FIELDS",
             tr("Secondary fields"),
             tr(
-                "Other measurements that go with the value and help to estimate it. A NULL leaves out only that measurement."
+                "Other measurements that go with the value and help to estimate it. A NULL leaves out only that "
+                "measurement."
             ),
             several=True,
             advanced=not main,

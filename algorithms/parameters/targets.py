@@ -57,7 +57,8 @@ def bounds() -> list[Product]:
 
 def gradient() -> list[Product]:
     text = tr(
-        "Four bands: the change for each unit of distance east, and north; the slope; and the downhill azimuth, which is "
+        "Four bands: the change for each unit of distance east, and north; the slope; and the downhill azimuth, which "
+        "is "
         "the way that groundwater flows. It needs a smooth model."
     )
     return [Product("OUTPUT_GRADIENT", "gradient", tr("Gradient"), text, extra=True)]
@@ -70,7 +71,8 @@ def declare(products: Sequence[Product]) -> list[Any]:
         "CONFIDENCE",
         tr("Prediction interval (%)"),
         tr(
-            "How sure the bounds are to hold the true value. Empty is 95. If set, points and polygons get the fields lower and upper."
+            "How sure the bounds are to hold the true value. Empty is 95. If set, points and polygons get the fields "
+            "lower and upper."
         ),
         least=1,
         most=99.99,

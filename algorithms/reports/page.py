@@ -63,9 +63,8 @@ class Page:
             figure = Figure(size, constrained_layout=True)
             draw(figure)
             figure.savefig(image, format="png", dpi=110)
-        self._parts.append(
-            f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}">'
-        )
+        data = base64.b64encode(image.getvalue()).decode()
+        self._parts.append(f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">')
 
     def save(self) -> None:
         """With the run's warnings at the top, and its log at the end."""

@@ -65,7 +65,8 @@ def write(
         page.paragraph(help_of_secondary(found, alone), "lead")
         page.paragraph(
             tr(
-                "This holds where the secondary variables are known at the place itself, as they are at a left-out sample."
+                "This holds where the secondary variables are known at the place itself, as they are at a left-out "
+                "sample."
             ),
             "note",
         )
@@ -104,7 +105,8 @@ def _orthonormal(page: Page, sequence: Orthonormal) -> None:
     page.heading(tr("Orthonormal residuals"))
     page.paragraph(
         tr(
-            "Each sample is kriged from those before it. If the model is right these errors are independent, which gives Kitanidis's two tests at the 5% level."
+            "Each sample is kriged from those before it. If the model is right these errors are independent, which "
+            "gives Kitanidis's two tests at the 5% level."
         )
     )
     tests = [

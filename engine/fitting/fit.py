@@ -100,7 +100,8 @@ def _detrended(samples: Samples, degree: int, given: np.ndarray | None) -> Sampl
         if count < fewest:
             raise KrigingError(
                 tr(
-                    'Fitting a model needs at least {} samples, and "{}" has {}. Add samples, or type a complete model.',
+                    'Fitting a model needs at least {} samples, and "{}" has {}. Add samples, or type a complete '
+                    "model.",
                     fewest,
                     name,
                     count,
@@ -174,7 +175,8 @@ def _from_polygons(detrended: Samples, request: Request, monitor: Monitor) -> Mo
     ):
         raise KrigingError(
             tr(
-                "Polygons cannot tell a nugget, an anisotropy or a flexible shape. Give those numbers, or leave them out."
+                "Polygons cannot tell a nugget, an anisotropy or a flexible shape. Give those numbers, or leave them "
+                "out."
             )
         )
     if detrended.variables > 1:

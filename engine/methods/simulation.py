@@ -18,7 +18,7 @@ MATRIX_UP_TO = 3000  # places times variables
 
 
 class Simulation:
-    """Gives realization, a band each, and their mean, variance, std_error, and probability of exceeding each threshold."""
+    """Gives realization, a band each, and their mean, variance, std_error and probability above each threshold."""
 
     def __init__(
         self,

@@ -1,0 +1,65 @@
+"""Runs one job in QGIS: ours.py JOB FOLDER. Writes the results, and prints the seconds of each run."""
+
+from __future__ import annotations
+
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from jobs import JOBS, NUGGET, SCALE, SIDE, SILL, Job
+from osgeo import gdal
+
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+import headless
+
+MODEL = f"nugget({NUGGET}) + exponential(sill={SILL}, scale={SCALE})"
+
+
+def request(job: Job, folder: Path) -> tuple[str, dict[str, Any]]:
+    samples = {"INPUT": str(folder / f"{job.samples}.gpkg"), "FIELD": "z"}
+    table, estimate = {"OUTPUT": str(folder / "ours.gpkg")}, {"OUTPUT": str(folder / "estimate.tif")}
+    rasters = {**estimate, "OUTPUT_VARIANCE": str(folder / "variance.tif")}
+    model = {**samples, "MODEL": MODEL, "MAX_POINTS": job.neighbours}
+    grid = {**model, "EXTENT": f"0,{SIDE},0,{SIDE}", "PIXEL_SIZE": SIDE / (job.cells or 1)}
+    matern = f"nugget({NUGGET}) + matern(sill={SILL}, scale={SCALE}, smoothness=1.2)"
+    both = f"nugget([[{NUGGET}, 0], [0, {NUGGET}]]) + exponential(sill=[[{SILL}, 0.6], [0.6, 0.5]], scale={SCALE})"
+    return {
+        "ordinary": ("ordinarykriging", {**grid, **rasters}),
+        "estimate": ("ordinarykriging", {**grid, **estimate}),
+        "matern": ("ordinarykriging", {**grid, **rasters, "MODEL": matern}),
+        "universal": ("universalkriging", {**grid, **rasters}),
+        "block": ("blockkriging", {**grid, **rasters}),
+        "cokriging": ("cokriging", {**grid, **rasters, "MODEL": both, "SECONDARY_FIELDS": ["w"]}),
+        "defaults": ("ordinarykriging", {**samples, **rasters}),
+        "variogram": ("experimentalvariogram", {**samples, **table, "LAG": 30, "MAX_DISTANCE": 450}),
+        "validation": ("crossvalidation", {**model, **table}),
+    }[job.kind]
+
+
+def main(job: Job, folder: Path) -> None:
+    headless.start_qgis(folder / "profile")
+    import processing
+
+    algorithm, parameters = request(job, folder)
+    spent = 0.0
+    for _ in range(3):
+        start = time.perf_counter()
+        results = processing.run(f"kriging:{algorithm}", parameters)
+        print(seconds := time.perf_counter() - start)
+        if (spent := spent + seconds) > 15:
+            break
+    if job.peers and job.cells:
+        np.array([gdal.Open(results[name]).ReadAsArray() for name in ("OUTPUT", "OUTPUT_VARIANCE")], float).tofile(
+            folder / "ours.bin"
+        )
+    elif job.peers:
+        table = gdal.OpenEx(results["OUTPUT"])
+        names = ("gamma", "distance") if job.kind == "variogram" else ("estimate", "variance")
+        np.array([[row[name] for name in names] for row in table.GetLayer()]).T.tofile(folder / "ours.bin")
+    headless.leave()
+
+
+if __name__ == "__main__":
+    main(next(job for job in JOBS if job.name == sys.argv[1]), Path(sys.argv[2]))

@@ -1,0 +1,68 @@
+"""Runs the plugin and its peers on the same jobs, checks that they agree, and prints times and peak memory.
+
+Usage: run.py [JOB ...]
+"""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from jobs import JOBS, NUGGET, SCALE, SIDE, SILL, Job, write_samples
+
+HERE = Path(__file__).parent
+TOLERANCE = 1e-5  # the rasters hold single precision
+BLOCK_TOLERANCE = 2e-3  # gstat cuts a block into fewer nodes
+
+
+def measure(who: str, job: Job, folder: Path) -> tuple[list[float], float]:
+    """The seconds of each run, and the process's peak memory in MB."""
+    numbers = (job.samples, job.neighbours, job.cells, SIDE, NUGGET, SILL, SCALE)
+    commands = {
+        "ours": [sys.executable, HERE / "ours.py", job.name, folder],
+        "gstat": ["Rscript", HERE / "gstat.R", folder, job.kind, *numbers],
+    }
+    command = commands.get(who, [sys.executable, HERE / "python_peers.py", who, job.name, folder])
+    process = subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE, text=True)
+    output = process.stdout.read() if process.stdout else ""
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"{who} failed on {job.name}")
+    return [float(word) for word in output.split()], usage.ru_maxrss / 1024
+
+
+def main(names: list[str]) -> int:
+    disagreements = 0
+    print("| job | ours, s | first run, s | MB | peers: s, MB, largest difference | speed-up |\n" + "| --- " * 6 + "|")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        for job in (job for job in JOBS if job.name in names or not names):
+            # In a process of its own, since a child's peak memory starts from its parent's.
+            with ProcessPoolExecutor(1) as pool:
+                pool.submit(write_samples, job.samples, folder).result()
+            times, memory = measure("ours", job, folder)
+            peers, fastest = [], np.inf
+            for peer in job.peers:
+                seconds, megabytes = measure(peer, job, folder)
+                difference = np.abs(np.fromfile(folder / f"{peer}.bin") - np.fromfile(folder / "ours.bin")).max()
+                agrees = difference <= (BLOCK_TOLERANCE if job.kind == "block" else TOLERANCE)
+                disagreements += not agrees
+                peers.append(
+                    f"{peer} {min(seconds):.1f}, {megabytes:.0f}, {difference:.0e}{'' if agrees else ' DIFFERS'}"
+                )
+                fastest = min(fastest, *seconds)
+            ratio = f"{fastest / min(times):.1f}" if peers else ""
+            print(
+                f"| {job.name} | {min(times):.2f} | {times[0]:.2f} | {memory:.0f} | {'; '.join(peers)} | {ratio} |",
+                flush=True,
+            )
+    return int(disagreements > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,101 @@
+"""Generates sample_data/: an invented soil survey of a farm on a river's flood plain."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal, osr
+from scipy.ndimage import gaussian_filter, map_coordinates
+
+FOLDER = Path(__file__).resolve().parents[1] / "sample_data"
+EPSG, CORNER, CELL = 32631, np.array([420_000.0, 5_300_000.0]), 10.0
+COLUMNS, ROWS = 170, 130
+rng = np.random.default_rng(11)
+
+
+def random_surface(*widths: float) -> np.ndarray:
+    """Smoothed noise of unit variance, with patches of these widths in cells."""
+    layers = [gaussian_filter(rng.normal(size=(ROWS, COLUMNS)), width) for width in widths]
+    total = sum((layer - layer.mean()) / layer.std() * width**0.5 for layer, width in zip(layers, widths))
+    return total / np.std(total)
+
+
+def at(surface: np.ndarray, points: np.ndarray) -> np.ndarray:
+    return map_coordinates(surface, (points[:, ::-1] / CELL - 0.5).T, order=1, mode="nearest")
+
+
+def jittered(columns: int, rows: int, jitter: float) -> np.ndarray:
+    cells = np.indices((columns, rows)).reshape(2, -1).T + 0.5 + rng.uniform(-jitter, jitter, (columns * rows, 2))
+    return 50 + cells / [columns, rows] * [1600, 1200]
+
+
+def write_features(name: str, kind: str, shapes: list[Any], /, **columns: Any) -> None:
+    features = [
+        {"type": "Feature", "properties": dict(zip(columns, row)), "geometry": {"type": kind, "coordinates": shape}}
+        for shape, *row in zip(shapes, *(np.asarray(column).tolist() for column in columns.values()))
+    ]
+    crs = json.dumps({"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{EPSG}"}})
+    lines = ",\n".join(map(json.dumps, features))
+    (FOLDER / f"{name}.geojson").write_text(
+        f'{{"type": "FeatureCollection", "crs": {crs}, "features": [\n{lines}\n]}}\n'
+    )
+
+
+def on_map(points: np.ndarray) -> list[Any]:
+    return list((points + CORNER).round(1).tolist())
+
+
+def write_fields() -> None:
+    corners = np.stack(np.meshgrid(np.linspace(50, 1650, 5), np.linspace(50, 1250, 4)), axis=-1)
+    corners += rng.uniform(-1, 1, corners.shape) * np.pad(
+        np.full((2, 3, 1), 90), ((1, 1), (1, 1), (0, 0)), constant_values=40
+    )
+    shapes = []
+    for row, column in np.ndindex(3, 4):
+        ring = corners[[row, row, row + 1, row + 1, row], [column, column + 1, column + 1, column, column]]
+        angles = np.radians(np.arange(0, -361, -30))
+        pond = ring[:4].mean(axis=0) + np.column_stack([70 * np.cos(angles), 45 * np.sin(angles)])
+        shapes.append([on_map(ring), on_map(pond)] if (row, column) == (1, 2) else [on_map(ring)])
+    write_features("fields", "Polygon", shapes, name=[f"Field {number}" for number in range(1, 13)])
+
+
+def write_elevation(elevation: np.ndarray) -> None:
+    options = ["COMPRESS=DEFLATE", "PREDICTOR=3"]
+    raster = gdal.GetDriverByName("GTiff").Create(
+        str(FOLDER / "elevation.tif"), COLUMNS, ROWS, 1, gdal.GDT_Float32, options
+    )
+    raster.SetGeoTransform((CORNER[0], CELL, 0, CORNER[1] + ROWS * CELL, 0, -CELL))
+    raster.SetProjection(osr.GetUserInputAsWKT(f"EPSG:{EPSG}"))
+    raster.GetRasterBand(1).WriteArray(elevation[::-1])
+
+
+def main() -> None:
+    north, east = np.indices((ROWS, COLUMNS)) * CELL
+    from_river = np.abs(north - 350 - 0.35 * east - 120 * np.sin(east / 260))
+    elevation = 92 + 9 * np.tanh(from_river / 450) + 1.3 * random_surface(3, 9)
+    height = (elevation - elevation.mean()) / elevation.std()
+    clay = 0.9 * random_surface(1.5, 4, 9) - 0.35 * height
+    zinc = 0.8 * clay + 0.45 * random_surface(2, 7)
+    acidity = 0.8 * height + 0.4 * random_surface(3, 10)
+    grid = jittered(13, 10, 0.45)
+    cores = np.vstack([grid, np.clip(grid[::6][:20] + rng.normal(0, 22, (20, 2)), 50, [1650, 1250])])  # close pairs
+    write_features(
+        "soil_samples",
+        "Point",
+        on_map(cores),
+        zinc=np.exp(4.5 + 0.6 * at(zinc, cores) + rng.normal(0, 0.12, len(cores))).round(1),
+        clay=(26 + 6 * at(clay, cores) + rng.normal(0, 1.2, len(cores))).round(1),
+        ph=(6.6 - 0.5 * at(acidity, cores) + rng.normal(0, 0.08, len(cores))).round(2),
+    )
+    readings = jittered(28, 21, 0.3)
+    conductivity = 42 + 10 * at(clay, readings) + rng.normal(0, 1.5, len(readings))
+    write_features("conductivity", "Point", on_map(readings), ec=conductivity.round(1))
+    write_fields()
+    write_elevation(elevation)
+
+
+if __name__ == "__main__":
+    main()
