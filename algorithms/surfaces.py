@@ -134,11 +134,11 @@ class Surfaces:
     def _tile_side(self, products: Sequence[Product], count: int) -> int:
         """A power of two: large enough to be efficient, and small enough for memory, progress and all the threads."""
         nodes = len(self._square.weights) if self._square else 1
-        values = max(
-            sum(len(self._bands(product)) for product in products), len(self.bands.get("realization", ())), 4 * nodes
-        )
+        shared = self.survey.frame.is_plane(self.targets.crs) and not self.survey.places.covariates
+        bands = sum(len(self._bands(product)) for product in products)
+        values = max(bands, len(self.bands.get("realization", ())), 1 if shared else 4 * nodes)
         most = min(
-            _TILE_NANOSECONDS / (self.predictor.cost * nodes**0.5),
+            _TILE_NANOSECONDS / (self.predictor.cost * nodes**0.25),
             _TILE_VALUES / values,
             max(count / thread_count() / 1.5, 1024),
         )

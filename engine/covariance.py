@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
 from .messages import SILENT, Monitor
 from .models.model import Model, Structure, isotropic
-from .sites import Sites
+from .sites import Sites, Support
 from .tiles import chunks
 
 CACHE_ELEMENTS = 2**16  # arrays of this size stay in the processor's cache
@@ -31,7 +32,7 @@ def squared_distances(a: np.ndarray, b: np.ndarray, tolerance: float) -> tuple[n
     lengths = np.einsum("...im,...im->...m", columns[..., :dimensions, :], columns[..., :dimensions, :])
     columns[..., -1, :] = lengths
     squares = rows @ columns
-    close = np.flatnonzero(squares <= max(1e-6 * lengths.max(initial=0), 4 * tolerance**2))
+    close = np.flatnonzero(squares <= max(1e-6 * lengths.max(initial=0), 1.01 * tolerance**2))
     if not len(close):
         return squares, close
     *batch, row, column = np.unravel_index(close, squares.shape)
@@ -61,6 +62,13 @@ class Covariance:
         """(..., n, m). The nugget counts between points at one place, and averages out of any support."""
         if not (a.support or b.support):
             return self._at_points(a.points, b.points, a.variable, b.variable, with_nugget=True)
+        if (
+            not a.support
+            and b.support
+            and b.support.is_shared
+            and (found := self._to_squares(a, b, b.support)) is not None
+        ):
+            return found
         shape = (*np.broadcast_shapes(a.points.shape[:-2], b.points.shape[:-2]), a.points.shape[-2], b.points.shape[-2])
         total = np.zeros(shape)
         room = max(1, CACHE_ELEMENTS // max(total.size, 1))
@@ -75,6 +83,29 @@ class Covariance:
                 part = np.einsum("...pnqm,...qm->...pnm", part, b_weights[..., right, :])
                 total += np.einsum("...pnm,...pn->...nm", part, a_weights[..., left, :])
         return total
+
+    def _to_squares(self, a: Sites, b: Sites, square: Support) -> np.ndarray | None:
+        """From a few sides away, a small square's four Gauss nodes give its average to five digits. None if not."""
+        spread = np.sqrt(square.weights @ square.offsets**2)
+        side, spatial = math.sqrt(12) * spread.max(), self.model.spatial
+        noise = np.diagonal(self._nugget + self.model.total("error")) / self.model.magnitude(100 * side)
+        delicate = self.model.is_smooth and noise.min() < 1e-3  # where even the fifth digit counts
+        if delicate or any(s.kind == "flexible" or s.range * s.anisotropy[1] < 20 * side for s in spatial):
+            return None
+        near = squared_distances(a.points, b.points, 3 * side / min((s.anisotropy[1] for s in spatial), default=1))[1]
+        corners = spread * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
+        total: Any = (
+            sum(self._at_points(a.points, b.points + corner, a.variable, None, with_nugget=False) for corner in corners)
+            / 4
+        )
+        for some in chunks(len(near), CACHE_ELEMENTS // len(square.weights)):
+            *batch, row, column = at = np.unravel_index(near[some], total.shape)
+            lags, variable = (
+                a.points[(*batch, row)] - b.points[(*batch, column)],
+                None if a.variable is None else a.variable[(*batch, row)],
+            )
+            total[at] = self._at_points(lags, square.offsets, variable, None, with_nugget=False) @ square.weights
+        return np.asarray(total)
 
     def among(self, sites: Sites, monitor: Monitor = SILENT) -> np.ndarray:
         """(..., n, n), without measurement error."""

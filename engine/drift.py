@@ -49,8 +49,8 @@ class Drift:
         self.variables = samples.variables
         self.combination = np.eye(self.variables)[0] if combination is None else np.asarray(combination, float)
 
-    def columns(self, sites: Sites, origin: Origin) -> np.ndarray:
-        """(..., n, variables * terms)"""
+    def columns(self, sites: Sites, origin: Origin, up_to: int | None = None) -> np.ndarray:
+        """(..., n, variables * terms), or only the monomials up to a degree."""
         if self.degree <= 0:
             terms = np.ones((*sites.points.shape[:-1], len(self.powers))) * (
                 sites.support.weights.sum(axis=-1)[..., None] if sites.support else 1
@@ -60,10 +60,12 @@ class Drift:
             terms = np.einsum("...qp,...q->...p", self._polynomial(nodes), sites.weights)
         else:
             terms = self._polynomial((sites.points - origin.point) / origin.length)
-        if sites.covariates is not None:
+        if up_to is not None:
+            terms = terms[..., : len(self.up_to(up_to)) // self.variables]
+        elif sites.covariates is not None:
             terms = np.concatenate([terms, (sites.covariates - origin.covariates) / self.covariate_spread], axis=-1)
         share = self.combination if sites.variable is None else np.eye(self.variables)[sites.variable]
-        return (share[..., :, None] * terms[..., None, :]).reshape(*terms.shape[:-1], self.variables * self.terms)
+        return (share[..., :, None] * terms[..., None, :]).reshape(*terms.shape[:-1], self.variables * terms.shape[-1])
 
     def _polynomial(self, points: np.ndarray) -> np.ndarray:
         terms = np.ones((len(self.powers), *points.shape[:-1]))

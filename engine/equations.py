@@ -25,6 +25,10 @@ class Selection:
     values: np.ndarray  # (..., n, c), followed by the columns of `shift`
     shift: np.ndarray | None  # A of make_definite
 
+    def take(self, index: np.ndarray) -> Selection:
+        shift = None if self.shift is None else self.shift[index]
+        return Selection(self.sites.take(index), self.origin, self.drift[index], self.values[index], shift)
+
 
 class Equations:
     def __init__(
@@ -59,15 +63,17 @@ class Equations:
             values = np.concatenate([values, shift], axis=-1)
         return matrix, Selection(sites, origin, drift, values, shift)
 
-    def right_sides(
-        self, selection: Selection, targets: Sites, monitor: Monitor = SILENT
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The targets' covariances k, (..., n, m), and their drift terms f, (p, ..., m)."""
+    def covariances(self, selection: Selection, targets: Sites, monitor: Monitor = SILENT) -> np.ndarray:
+        """The right-hand sides k, (..., n, m)."""
         covariances = self.covariance.between(selection.sites, targets, monitor)
-        drift = self.drift.columns(targets, selection.origin)
         if selection.shift is not None:
-            covariances -= selection.shift @ np.swapaxes(drift[..., self._spanned], -1, -2)
-        return covariances, np.moveaxis(drift, -1, 0)
+            spanned = self.drift.columns(targets, selection.origin, self.covariance.model.order)
+            covariances -= selection.shift @ np.swapaxes(spanned, -1, -2)
+        return covariances
+
+    def target_drift(self, selection: Selection, targets: Sites) -> np.ndarray:
+        """The right-hand sides f, (p, ..., m)."""
+        return np.moveaxis(self.drift.columns(targets, selection.origin), -1, 0)
 
     def restore(self, solution: Solution, target_drift: np.ndarray, weight: Any) -> Solution:
         """Undo the centring, for targets whose nodes' weights sum to `weight`, and undo `make_definite`."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from . import blas
 from .covariance import CACHE_ELEMENTS, Covariance
+from .dense import Dense
 from .drift import NO_DRIFT, Drift
 from .equations import Equations, Selection
 from .grouping import neighbourhoods
@@ -93,7 +94,7 @@ class Kriger:
         count = len(self.samples)
         if self.finder:
             count = int(self.finder.typical(self.samples.points)[1])
-        return (4.0 if self.finder else 0.02) * count**2 + 10 * count * self.samples.sites.node_count
+        return (4.0 if self.finder else 0.01) * count**2 + 10 * count * self.samples.sites.node_count
 
     def solve(
         self, targets: Sites, variance: bool = True, monitor: Monitor = SILENT, left_out: np.ndarray | None = None
@@ -116,21 +117,14 @@ class Kriger:
         return whole
 
     def _solve_with_all(self, targets: Sites, own: Any, monitor: Monitor) -> Iterator[tuple[slice, Solution]]:
-        system, count = self.system, len(self.samples)
-        width = max(CACHE_ELEMENTS // count, 128)
-        for large in chunks(len(targets), max(width, 2**19 // system.dual.shape[1] // 16)):
-            these = targets.take(large)
-            crossed, kk = np.empty((system.dual.shape[1], len(these))), np.zeros(len(these))
-            drift = np.empty((system.terms, len(these)))
-            for some in chunks(len(these), width):
-                monitor.check()
-                covariances, drift[:, some] = self.equations.right_sides(self.selection, these.take(some), monitor)
-                crossed[:, some] = blas.product(system.dual, covariances, transposed=True)
-                if own is not None:
-                    kk[some] = np.einsum("nm,nm->m", system.whiten(covariances), covariances)
-            moments = Moments.split(system.shared[..., None], crossed, kk)
-            solution = conclude(moments, drift, 0 if own is None else own[large])
-            yield large, self.equations.restore(solution, drift, total_weight(these))
+        dense = Dense(self.equations, self.selection, self.system)
+        for some in chunks(len(targets), 2**22 // self.system.dual.shape[1]):
+            these = targets.take(some)
+            products = dense.moments(these, own is not None, monitor)
+            moments = Moments.split(self.system.shared[..., None], products[:-1], products[-1])
+            drift = self.equations.target_drift(self.selection, these)
+            solution = conclude(moments, drift, 0 if own is None else own[some])
+            yield some, self.equations.restore(solution, drift, total_weight(these))
 
     def _solve_moving(
         self, finder: Finder, targets: Sites, own: np.ndarray, left_out: np.ndarray | None, monitor: Monitor
@@ -168,7 +162,8 @@ class Kriger:
             shape = nodes.points.shape[:2]
             covariates = None if nodes.covariates is None else nodes.covariates.reshape(shape[0] * count, -1)
             flat = Sites(nodes.points.reshape(shape[0] * count, -1), covariates=covariates)
-            covariances, drift = self.equations.right_sides(self.selection, flat)
+            covariances = self.equations.covariances(self.selection, flat)
+            drift = self.equations.target_drift(self.selection, flat)
             crossed = blas.product(self.system.dual, covariances, transposed=True).reshape(-1, *shape)
             whitened = self.system.whiten(covariances).reshape(-1, *shape).swapaxes(0, 1)
             explained = np.swapaxes(whitened, 1, 2) @ whitened

@@ -54,7 +54,8 @@ def solve_batch(
 ) -> Solution:
     """For targets (g, t) with these variances. `joint`, their covariances (g, t, t), asks for those of the errors."""
     matrix, selection = equations.select(batch.samples, monitor)
-    covariances, target_drift = equations.right_sides(selection, targets, monitor)
+    covariances = equations.covariances(selection, targets, monitor)
+    target_drift = equations.target_drift(selection, targets)
     core, ring, terms = batch.core, batch.ring.shape[2], len(target_drift)
     known = terms + selection.values.shape[-1]
     sides = np.concatenate([matrix[:, :, core:], selection.drift, selection.values, covariances], axis=2)

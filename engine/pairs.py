@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Callable
@@ -9,13 +10,15 @@ from typing import Callable
 import numpy as np
 
 from .covariance import squared_distances
+from .lazy import scipy
 from .messages import Monitor
 from .sites import build_tree, canonical_order, compact_order
 from .tiles import chunks, on_threads
 
-_BLOCK = 256
+_BLOCK, _OTHERS = 128, 768  # points that are paired at a time
+_RUN = 8192  # pairs in one running sum, which bounds its rounding
 
-# From two blocks of points and their distances: arrays of class numbers, one for each way of classing the pairs.
+# From two blocks of points and their distances: arrays of int32 class numbers, one for each way of classing the pairs.
 # A pair that belongs to no class gets the number of classes.
 Classifier = Callable[[np.ndarray, np.ndarray, np.ndarray], Iterable[np.ndarray]]
 
@@ -58,43 +61,55 @@ def sum_pairs(a: Cloud, b: Cloud | None, pairing: Pairing, monitor: Monitor) -> 
 
     The pairs are those within `a`, each once, or else those between `a` and `b`.
     """
-    left = _blocks(a)
-    right = left if b is None else _blocks(b)
-    lows, highs = (np.array([extreme(block.points, axis=0) for block in right]) for extreme in (np.min, np.max))
+    left = a.take(compact_order(a.points))
+    right = left if b is None else b.take(compact_order(b.points))
+    starts = np.arange(0, len(right.points), _BLOCK)
+    lows, highs = (extreme.reduceat(right.points, starts) for extreme in (np.minimum, np.maximum))
 
-    def row(position: int) -> np.ndarray:
-        block = left[position]
-        gaps = np.maximum(np.maximum(lows - block.points.max(axis=0), block.points.min(axis=0) - highs), 0)
-        total = np.zeros((pairing.ways, 2 + len(a.values), pairing.classes + 1))
-        for other in np.flatnonzero(np.linalg.norm(gaps, axis=1) <= pairing.reach * (1 + 1e-6)):
-            if b is not None or other >= position:
-                monitor.check()
-                total += _sum_block(block, right[other], pairing) / (2 if b is None and other == position else 1)
+    def row(some: slice) -> np.ndarray:
+        block = left.take(some)
+        low, high = block.points.min(axis=0), block.points.max(axis=0)
+
+        def within_reach(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
+            gaps = np.maximum(np.maximum(lows - high, low - highs), 0)
+            return np.asarray(np.einsum("ni,ni->n", gaps, gaps) <= pairing.reach**2 * (1 + 1e-6))
+
+        index = (starts[within_reach(lows, highs), None] + np.arange(_BLOCK)).ravel()
+        index = index[(index < len(right.points)) & (index >= (some.stop if b is None else 0))]
+        index = index[within_reach(*[right.points.take(index, axis=0)] * 2)]
+        total = _sum_block(block, block, pairing) * (0.5 if b is None else 0)
+        for others in chunks(len(index), _OTHERS):
+            monitor.check()
+            total += _sum_block(block, right.take(index[others]), pairing)
         return total
 
     total = np.zeros((pairing.ways, 2 + len(a.values), pairing.classes + 1))
-    for done, part in enumerate(on_threads(row, range(len(left)), monitor)):
+    for done, part in enumerate(on_threads(row, chunks(len(left.points), _BLOCK), monitor)):
         total += part
-        monitor.progress(done / len(left))
+        monitor.progress(done * _BLOCK / len(left.points))
     return total[..., :-1]
 
 
-def _blocks(cloud: Cloud) -> list[Cloud]:
-    cloud = cloud.take(compact_order(cloud.points))
-    return [cloud.take(some) for some in chunks(len(cloud.points), _BLOCK)]
-
-
 def _sum_block(a: Cloud, b: Cloud, pairing: Pairing) -> np.ndarray:
-    squares, same = squared_distances(a.points, b.points, 0.0)
+    squares, same = squared_distances(b.points, a.points, 0.0)
     distances = np.sqrt(squares, out=squares)
-    terms: list[np.ndarray | None] = [None, distances.ravel()]
-    for left, right in zip(a.values, b.values):
+    # Each pair adds `unit` and its distance, so that one pass gives both the count and the summed distance.
+    unit = 2.0 ** math.ceil(math.log2(2 * _RUN * pairing.reach))
+    terms = [(distances + unit).ravel()]
+    for own, other in zip(a.values, b.values):
         # The differences, exactly, by a product: faster than broadcasting.
-        differences = (np.column_stack([left, -np.ones(len(left))]) @ np.vstack([np.ones(len(right)), right])).ravel()
+        differences = (np.column_stack([other, -np.ones(len(other))]) @ np.vstack([np.ones(len(own)), own])).ravel()
         terms.append(np.sqrt(np.abs(differences)) if pairing.robust else np.square(differences, out=differences))
+    starts = np.append(np.arange(0, distances.size, _RUN), distances.size).astype(np.int32)
     sums = []
-    for classes in pairing.classify(a.points, b.points, distances):
+    for classes in pairing.classify(b.points, a.points, distances):
         classes = classes.ravel()
         classes[same] = pairing.classes
-        sums.append([np.bincount(classes, term, pairing.classes + 1) for term in terms])
+        # Making a sparse matrix dense sums its repeated entries: faster than bincount, and off the interpreter lock.
+        tally = scipy.sparse.csr_matrix((terms[0], classes, starts), shape=(len(starts) - 1, pairing.classes + 1))
+        counts, lengths = np.divmod(tally.toarray(), unit)
+        sums.append([counts.sum(axis=0), lengths.sum(axis=0)])
+        for term in terms[1:]:
+            tally.data = term
+            sums[-1].append(tally.toarray().sum(axis=0))
     return np.array(sums)

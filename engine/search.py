@@ -213,7 +213,8 @@ class Finder:
         # depends neither on the tiling nor on the layer's order.
         distinct, which = np.unique(candidates, return_inverse=True)
         ranks = np.argsort(canonical_order(self._unstretched[distinct]))[which.reshape(candidates.shape)]
-        keys = ((squares.view(np.int64) + 0x5555555) >> 28 << 28) | ranks
+        bits = max(23, len(distinct).bit_length())
+        keys = ((squares.view(np.int64) + (1 << bits) // 3) >> bits << bits) | ranks
         reach = np.zeros(squares.shape[:-1])
         if search.per_quadrant:
             quadrant = (lags[..., 0] < 0) + 2 * (lags[..., 1] < 0)

@@ -16,7 +16,7 @@ from .lazy import scipy
 class Support:
     """Each site as a weighted sum over nodes: a block's average, or a derivative."""
 
-    offsets: np.ndarray  # (n, q, d) from the site's point, or (q, d) where all sites are alike
+    offsets: np.ndarray  # (n, q, d) from the site's point, or (q, d) where all sites are one square
     weights: np.ndarray  # (n, q) or (q,)
     covariates: np.ndarray | None = None  # (n, q, c)
 

@@ -180,7 +180,7 @@ def _distance_classes(lags: Lags) -> Pairing:
 
     def classify(a: np.ndarray, b: np.ndarray, distances: np.ndarray) -> Iterator[np.ndarray]:
         scaled = distances * (_JUST_BELOW / width)
-        classes = np.clip(scaled, 0, count, out=scaled).astype(np.intp)
+        classes = np.minimum(scaled, count, out=scaled).astype(np.int32)
         if count * width > reach / _JUST_BELOW:
             classes[distances > reach / _JUST_BELOW] = count
         if not axes:
@@ -207,7 +207,7 @@ def variogram_map(samples: Samples, lags: Lags, monitor: Monitor = SILENT) -> tu
     def classify(a: np.ndarray, b: np.ndarray, distances: np.ndarray) -> Iterator[np.ndarray]:
         east, north = (np.rint((a[:, None, axis] - b[:, axis]) / width) for axis in (0, 1))
         cells = (half - north) * side + half + east
-        yield np.where(distances <= reach / _JUST_BELOW, cells, side * side).astype(np.intp)
+        yield np.where(distances <= reach / _JUST_BELOW, cells, side * side).astype(np.int32)
 
     primary = samples.only(0)
     cloud = Cloud(primary.points, primary.values[None])

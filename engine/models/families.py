@@ -27,6 +27,7 @@ class Family:
     power: Callable[[float], float] = lambda shape: 1.0  # gamma grows as h ** power from the origin
     order: int = BOUNDED  # the least degree of drift that the structure needs
     dimensions: float = math.inf  # the most in which it is valid
+    ends_at_range: bool = False  # and so has a kink there
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ("azimuth", "ratio")
     hints: tuple[str, ...] = ()  # steer the fit, and are no part of the fitted model
@@ -40,7 +41,12 @@ class Family:
 
 def _spherical(h: np.ndarray, _: float) -> np.ndarray:
     np.minimum(h, 1.0, out=h)
-    return (0.5 * h * h - 1.5) * h + 1
+    result = h * h  # in place from here on: this is the commonest structure
+    result -= 3
+    result *= h
+    result *= 0.5
+    result += 1
+    return result
 
 
 def _circular(h: np.ndarray, _: float) -> np.ndarray:
@@ -75,7 +81,7 @@ _NOISE = Family(lengths=(), optional=())
 FAMILIES: dict[str, Family] = {
     "nugget": _NOISE,
     "error": _NOISE,
-    "spherical": Family(_spherical, dimensions=3),
+    "spherical": Family(_spherical, dimensions=3, ends_at_range=True),
     "exponential": Family(lambda h, _: _decay(h), range_in_scales=lambda _: 3.0),
     "gaussian": Family(lambda h, _: _decay(h * h), range_in_scales=lambda _: math.sqrt(3), power=lambda _: 2),
     "matern": Family(
@@ -94,9 +100,9 @@ FAMILIES: dict[str, Family] = {
         shape_search=(0.3, 2),
         power=lambda exponent: exponent,
     ),
-    "circular": Family(_circular, dimensions=2),
-    "pentaspherical": Family(_pentaspherical, dimensions=5),
-    "cubic": Family(_cubic, power=lambda _: 2, dimensions=3),
+    "circular": Family(_circular, dimensions=2, ends_at_range=True),
+    "pentaspherical": Family(_pentaspherical, dimensions=5, ends_at_range=True),
+    "cubic": Family(_cubic, power=lambda _: 2, dimensions=3, ends_at_range=True),
     "hole": Family(lambda h, _: np.sinc(h / np.pi), range_in_scales=lambda _: math.pi, power=lambda _: 2, dimensions=3),
     "linear": _unbounded(lambda h, _: np.negative(h, out=h), 0),
     "power": _unbounded(

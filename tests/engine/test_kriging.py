@@ -4,6 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import reference
+from kriging_toolbox.engine.blocks import square_nodes
+from kriging_toolbox.engine.dense import Dense
 from kriging_toolbox.engine.kriging import Kriger, Setup
 from kriging_toolbox.engine.messages import KrigingError
 from kriging_toolbox.engine.models.text import format_model, parse_model
@@ -41,7 +43,11 @@ def test_every_combination_is_the_textbook_solution(name, search, drift, support
     points, cells = reference.grid(36, -10, 110)
     offsets, weights = np.array([[-0.4, -0.3], [0.5, 0.0], [0.0, 0.4]]), np.array([0.3, 0.3, 0.4])
     covariates = reference.terrain(points) if drift == "covariate" else None
-    block = Support(offsets, weights) if support == "block" else None
+    block = (
+        Support(np.tile(offsets, (len(points), 1, 1)), np.tile(weights, (len(points), 1)))
+        if support == "block"
+        else None
+    )
     targets = Sites(points, None, covariates, block, None if support == "scattered" else cells)
     degree = int(drift == "linear")
     got = Kriger(samples, model, Setup(degree, search, None, combination)).solve(targets)
@@ -157,3 +163,21 @@ def test_variables_in_very_different_units():
 def test_settings_that_work_nowhere_are_refused(text, setup, cause):
     with pytest.raises(KrigingError, match=cause):
         Kriger(reference.random_samples(), parse_model(text), setup)
+
+
+@pytest.mark.parametrize("name", [*ONE, *TWO])
+@pytest.mark.parametrize("blocks", [False, True])
+def test_interpolating_distant_samples_over_a_patch_loses_nothing(name, blocks, monkeypatch):
+    model = parse_model({**ONE, **TWO}[name])
+    samples = reference.random_samples(300, 2, model.variables, covariate=True)
+    points = np.vstack([reference.grid(60, 40, 48)[0], reference.grid(60, 95, 103)[0], samples.points])
+    square = Support(*square_nodes(0.1, 1)) if blocks else None
+    targets = Sites(points, None, reference.terrain(points), square and replace(square, offsets=square.offsets / 10))
+    kriger, outcomes, interpolate = Kriger(samples, model, Setup(1)), [], Dense._by_interpolation
+    monkeypatch.setattr(Dense, "_by_interpolation", lambda *a: outcomes.append(interpolate(*a)) or outcomes[-1])
+    quick = kriger.solve(targets)
+    assert any(outcome is not None for outcome in outcomes)
+    monkeypatch.setattr(Dense, "_by_interpolation", lambda *a: None)
+    direct = kriger.solve(targets)
+    np.testing.assert_allclose(quick.estimate, direct.estimate, atol=1e-8, rtol=0)
+    np.testing.assert_allclose(quick.variance, direct.variance, atol=1e-8, rtol=0)

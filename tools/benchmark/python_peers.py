@@ -40,7 +40,7 @@ def saga(job: Job, folder: Path) -> tuple[float, np.ndarray]:
         "TQUALITY": 1,
         # It always computes a variogram too: on few samples, so that this takes no time.
         "VAR_NSKIP": max(job.samples // 100, 1),
-        "VAR_MODEL": f"gt(x,0)*{NUGGET}+{SILL}*(1-exp(-x/{SCALE}))+0*a",
+        "VAR_MODEL": f"gt(x,0)*{NUGGET}+{SILL}*(1-exp(-x/{SCALE}))",
         "SEARCH_RANGE": 1,
         "SEARCH_POINTS_ALL": int(not job.neighbours),
         **({"SEARCH_POINTS_MAX": job.neighbours} if job.neighbours else {}),
