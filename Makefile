@@ -31,8 +31,7 @@ barry-ver-hoef:
 reference:
 	@tools/setup.sh qgis
 	$(PYTHON) tools/make_reference.py
-	$(PYTHON) tools/make_translations.py
 
-pictures: zip
+pictures:
 	@tools/setup.sh desktop
 	@tools/desktop_tour.sh docs/images

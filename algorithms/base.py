@@ -116,17 +116,21 @@ class Algorithm(QgsProcessingAlgorithm):
                 scipy.linalg  # noqa: B018 - says how to get SciPy before any work is done
                 self.work(job)
             return job.results
-        except (KrigingError, QgsProcessingException) as refusal:
-            message = str(refusal)
-        except MemoryError:
-            message = tr("There is not enough memory. Use fewer neighbours, samples or realisations.")
-        except OSError as error:
-            message = tr("A file could not be written or read: {}. Check the path, and the space on the disk.", error)
         except Exception as error:
-            QgsMessageLog.logMessage(traceback.format_exc(), "Kriging Toolbox")
-            message = tr(
-                "Kriging Toolbox failed unexpectedly ({!r}). Please report it, with the details in the Log Messages "
-                "panel.",
-                error,
-            )
+            message = failure_message(error)
         raise QgsProcessingException(message)
+
+
+def failure_message(error: Exception) -> str:
+    """What to tell the user, who never sees a traceback."""
+    if isinstance(error, (KrigingError, QgsProcessingException)):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return tr("There is not enough memory. Use fewer neighbours, samples or realisations.")
+    if isinstance(error, OSError):
+        return tr("A file could not be written or read: {}. Check the path, and the space on the disk.", error)
+    QgsMessageLog.logMessage(traceback.format_exc(), "Kriging Toolbox")
+    return tr(
+        "Kriging Toolbox failed unexpectedly ({!r}). Please report it, with the details in the Log Messages panel.",
+        error,
+    )

@@ -69,6 +69,7 @@ class Job:
                     self.staging.reserve(definition.name(), self._destination(definition), definition.type())
             yield
             self.monitor.progress(1)
+            self.monitor.check()
             self.staging.commit()
         finally:
             self.monitor.finished = True

@@ -23,12 +23,12 @@ def piece_size(model: Model, spacing: float) -> float:
     """The largest side of a piece that keeps a block's variance within 2%."""
     total = sum(s.sill[0, 0] * s.at_origin for s in model.spatial)
     ranges = [s.range * s.anisotropy[1] for s in model.spatial if s.sill[0, 0] * s.at_origin >= 0.02 * total]
-    return min([spacing / 5, *(each / 10 for each in ranges if each > 0)])
+    return min([spacing / 7, *(each / 14 for each in ranges if each > 0)])
 
 
 def square_nodes(side: float, piece: float) -> tuple[np.ndarray, np.ndarray]:
     """Gauss-Legendre nodes (q, 2) on the unit square about the origin, and their weights."""
-    count = int(np.clip(2 * math.ceil(0.6 * side / piece), 6, 2 ** (MOST_HALVINGS // 2)))
+    count = int(np.clip(2 * math.ceil(0.6 * side / piece) + 4, 6, 2 ** (MOST_HALVINGS // 2)))
     nodes, weights = np.polynomial.legendre.leggauss(count)
     return np.stack(np.meshgrid(nodes, nodes), axis=-1).reshape(-1, 2) / 2, np.outer(weights, weights).ravel() / 4
 

@@ -13,7 +13,6 @@ import numpy as np
 from .kriging import Kriger
 from .messages import Monitor
 from .sites import build_tree, canonical_order
-from .system import Solution
 from .tiles import chunks
 from .transforms import Transform
 from .validation import Validation, cross_validate
@@ -71,14 +70,16 @@ def probes(points: np.ndarray, allowed: np.ndarray, most: int = _MOST_PROBES) ->
     return np.sort(np.random.default_rng(0).choice(index[canonical_order(points[index])], most, replace=False))
 
 
-def validate(kriger: Kriger, transform: Transform, folds: int, monitor: Monitor) -> Validation:
-    """Cross-validation in the field's units. A sample's own error has no say in its local variance."""
-    primary = kriger.samples.only(0)
-    solution: Solution = cross_validate(kriger, folds, monitor)
-    if kriger.model.local_variance:
+def validate(kriger: Kriger, transform: Transform, folds: int, monitor: Monitor, most: int | None = None) -> Validation:
+    """Cross-validation in the field's units, of all samples or of a random `most`."""
+    index = probes(kriger.samples.points, kriger.samples.variable == 0, most or len(kriger.samples))
+    points, values = kriger.samples.points[index], kriger.samples.values[index]
+    solution = cross_validate(kriger, folds, monitor, index)
+    if kriger.model.local_variance and np.isfinite(solution.variance).any():
         with np.errstate(all="ignore"):
-            squares = (primary.values - solution.estimate[0]) ** 2 / solution.variance
-        index = probes(primary.points, np.isfinite(squares))
-        spread = LocalSpread(primary.points[index], squares[index], kriger.model.local_variance)
-        solution = replace(solution, variance=solution.variance * spread.factor(primary.points, skip=1))
-    return Validation.of(primary.values, solution, transform)
+            squares = (values - solution.estimate[0]) ** 2 / solution.variance
+        some = probes(points, np.isfinite(squares))
+        spread = LocalSpread(points[some], squares[some], kriger.model.local_variance)
+        # A sample's own error has no say in its variance.
+        solution = replace(solution, variance=solution.variance * spread.factor(points, skip=1))
+    return Validation.of(values, solution, transform)

@@ -77,7 +77,10 @@ def _in_closed_form(kriger: Kriger, sets: list[np.ndarray], whole: Solution, mon
         variance[withheld], errors[withheld] = covariance.diagonal(), covariance @ columns[withheld]
     count = selection.values.shape[1]
     lagrange = np.einsum("np,np->n", errors[:, count:], selection.drift)
-    left = Solution((selection.values - errors[:, :count]).T, variance, lagrange)
+    estimates = selection.values - errors[:, :count]
+    if selection.shift is not None:  # unlike other targets, a sample has its own row of make_definite's A
+        estimates[:, -selection.shift.shape[1] :] -= selection.shift
+    left = Solution(estimates.T, variance, lagrange)
     solution = kriger.equations.restore(left, selection.drift.T, 1.0)
     whole.estimate[:], whole.variance[:], whole.lagrange[:] = solution.estimate[:1], variance, solution.lagrange
 

@@ -138,10 +138,11 @@ def _cross(
     monitor.info(
         tr('"{}" and "{}" share too few places, so theirs is a pseudo-cross variogram.', one.names[0], other.names[0])
     )
-    pairs, distance, (gamma,) = _by_class(
-        Cloud(one.points, left[None]), Cloud(other.points, right[None]), lags, monitor
-    )
-    return pairs, distance, gamma * math.prod(spreads), True
+    # Differences show the structure only where the two rise together, so one that falls is turned over.
+    sign = 1 if left @ right[nearest] >= 0 else -1
+    clouds = Cloud(one.points, left[None]), Cloud(other.points, sign * right[None])
+    pairs, distance, (gamma,) = _by_class(*clouds, lags, monitor)
+    return pairs, distance, sign * gamma * math.prod(spreads), True
 
 
 def _by_class(a: Cloud, b: Cloud | None, lags: Lags, monitor: Monitor) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -16,6 +16,7 @@ from qgis.core import QgsRasterFileWriter
 from ...engine.messages import KrigingError, Monitor, tr
 
 NO_DATA = float(np.finfo(np.float32).min)
+_SHORT_NO_DATA = -99999.0  # for other formats, many of which keep it as text with few digits
 
 
 @contextlib.contextmanager
@@ -41,6 +42,7 @@ class Layout:
     crs: str
     double: bool = False  # for values that single precision would not hold
     tile: int = 256
+    no_data: float = NO_DATA
 
 
 def driver_for(path: Path, layout: Layout, bands: int) -> Any:
@@ -53,10 +55,12 @@ def driver_for(path: Path, layout: Layout, bands: int) -> Any:
     driver = gdal.GetDriverByName(name) if name and name != "VRT" else None
     if driver is None:
         raise KrigingError(refusal)
-    trial = _create(gdal.GetDriverByName("MEM"), "", replace(layout, columns=4, rows=4), [""] * bands, [])
+    trial = _create(
+        gdal.GetDriverByName("MEM"), "", replace(layout, columns=4, rows=4, no_data=_SHORT_NO_DATA), [""] * bands, []
+    )
     values = np.arange(16.0).reshape(4, 4) / 7 - 1
     for band in range(bands):
-        trial.GetRasterBand(band + 1).WriteArray(np.where(values == 0, NO_DATA, values))
+        trial.GetRasterBand(band + 1).WriteArray(np.where(values == 0, _SHORT_NO_DATA, values))
     with tempfile.TemporaryDirectory() as folder, gdal_errors(refusal):
         driver.CreateCopy(str(Path(folder, path.name)), trial, strict=0).FlushCache()
         copy = gdal.Open(str(Path(folder, path.name)))
@@ -75,7 +79,7 @@ def _create(driver: Any, path: str, layout: Layout, bands: Sequence[str], option
     if layout.crs:
         dataset.SetProjection(layout.crs)
     for position, name in enumerate(bands, 1):
-        dataset.GetRasterBand(position).SetNoDataValue(NO_DATA)
+        dataset.GetRasterBand(position).SetNoDataValue(layout.no_data)
         dataset.GetRasterBand(position).SetDescription(name)
     return dataset
 
@@ -84,6 +88,8 @@ class RasterWriter:
     def __init__(self, path: Path, layout: Layout, bands: Sequence[str], metadata: dict[str, str]) -> None:
         self._path, self._driver = path, driver_for(path, layout, len(bands))
         self._tiff = path if self._driver.ShortName == "GTiff" else path.with_name("whole.tmp.tif")
+        layout = layout if self._tiff == path else replace(layout, no_data=_SHORT_NO_DATA)
+        self._no_data = layout.no_data
         self._type = np.float64 if layout.double else np.float32
         self._failure = tr('"{}" could not be written. Check the space on the disk.', path.name)
         self.lows, self.highs = np.full(len(bands), np.inf), np.full(len(bands), -np.inf)
@@ -101,7 +107,8 @@ class RasterWriter:
             np.fmin(self.lows, np.fmin.reduce(flat, 1)),
             np.fmax(self.highs, np.fmax.reduce(flat, 1)),
         )
-        values[np.isnan(values)] = NO_DATA
+        values[values == self._no_data] *= 1 - 2e-7  # a real value must not vanish
+        values[np.isnan(values)] = self._no_data
         with gdal_errors(self._failure):
             for position, one in enumerate(values, 1):
                 band = self._dataset.GetRasterBand(position)

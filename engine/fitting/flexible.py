@@ -40,8 +40,7 @@ def fit_flexible(
     given = sum(float(s.sill[0, 0]) for s in noises if not s.gaps)
     nugget = 0.0
     if any(s.gaps for s in noises):
-        # A nugget of zero would make these rough-edged fits far too sure of themselves.
-        nugget = max(separate_nugget(rows, rows.pairs / rows.distance**2) - given, 0.002 * units.variances[0])
+        nugget = max(separate_nugget(rows, rows.pairs / rows.distance**2) - given, 0)
 
     def whole(nugget: float, fitted: Structure) -> Model:
         filled = [s.with_numbers(sill=rounded(nugget)) if s.gaps else s for s in noises]

@@ -12,6 +12,9 @@ from ..models.flexible import corner_weights, step_overlaps
 from ..sites import Samples
 from ..variogram import Variogram
 
+# Of the variance. With no nugget at all, a freely shaped fit is far too sure of itself.
+_LEAST_NUGGET = 0.002
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -31,10 +34,11 @@ class Evidence:
 def separate_nugget(rows: Variogram, weights: np.ndarray) -> float:
     """The intercept of a line through the first five classes. Fitted with the steps, the nugget comes out too low."""
     first = np.argsort(rows.distance, kind="stable")[: 5 * max(len(rows.directions), 1)]
+    least = _LEAST_NUGGET * float(np.average(rows.gamma, weights=rows.pairs))
     if np.ptp(rows.distance[first]) == 0:
-        return 0.0
+        return least
     line = np.polyfit(rows.distance[first] / rows.distance.max(), rows.gamma[first], 1, w=np.sqrt(weights[first]))
-    return float(np.clip(line[1], 0, np.average(rows.gamma[first], weights=weights[first])))
+    return max(float(min(line[1], np.average(rows.gamma[first], weights=weights[first]))), least)
 
 
 def tied_groups(count: int, from_middle: bool) -> np.ndarray:

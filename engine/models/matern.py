@@ -9,9 +9,9 @@ import numpy as np
 
 from ..lazy import scipy
 
-# Other smoothnesses are tabulated as a cubic on each interval that the leading bits of a double mark out: 2**7
+# Other smoothnesses are tabulated as a cubic on each interval that the leading bits of a double mark out: 2**8
 # intervals to an octave, from 2**-60 to 2**10. That is good to about 1e-12.
-_INTERVAL_BITS = 7
+_INTERVAL_BITS = 8
 _DROPPED_BITS = 52 - _INTERVAL_BITS
 _SMALLEST, _LARGEST = 2.0**-60, 2.0**10
 _FIRST = int(np.float64(_SMALLEST).view(np.int64)) >> _DROPPED_BITS

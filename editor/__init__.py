@@ -1,0 +1,1 @@
+"""The variogram editor and the menu. Widgets only: every number comes from the engine."""

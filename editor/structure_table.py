@@ -1,0 +1,91 @@
+"""The model as a table, with a row for each structure."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QAbstractItemView, QComboBox, QHeaderView, QTableWidget, QTableWidgetItem
+
+from ..engine.messages import tr
+from ..engine.models.families import FAMILIES
+from ..engine.models.model import Model, Structure
+
+_KINDS = [name for name, family in FAMILIES.items() if family.amplitude]
+
+
+def _cells(structure: Structure) -> list[tuple[str | None, float]]:
+    """Each column's number: its name in the model text, or None if this structure has no such number."""
+    family, numbers = structure.family, structure.numbers
+    length = next(iter(family.lengths), None)
+    turning = "ratio" in family.names
+    return [
+        (family.amplitude, float(structure.sill[0, 0])),
+        (length, structure.range if length == "range" else structure.scale),
+        (family.shape, structure.shape),
+        ("azimuth" if turning else None, numbers.get("azimuth", 0.0)),
+        ("ratio" if turning else None, numbers.get("ratio", 1.0)),
+    ]
+
+
+class StructureTable(QTableWidget):
+    kind_chosen = pyqtSignal(int, str)
+    number_typed = pyqtSignal(int, str, float)
+
+    def __init__(self) -> None:
+        headers = {
+            tr("Structure"): tr("The shape of this part of the curve. The parts add up."),
+            tr("Sill"): tr("How far this part rises: its partial sill, or its slope if it never levels off."),
+            tr("Range"): tr("The distance at which it levels off, along its azimuth."),
+            tr("Shape"): tr("Its smoothness or exponent."),
+            tr("Azimuth"): tr("The direction of its longest range, in degrees clockwise from north."),
+            tr("Ratio"): tr("Its shortest range over its longest. 1 is the same in all directions."),
+        }
+        super().__init__(0, len(headers))
+        self.setHorizontalHeaderLabels(list(headers))
+        for column, text in enumerate(headers.values()):
+            self.horizontalHeaderItem(column).setToolTip(text)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.verticalHeader().hide()
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.itemChanged.connect(self._typed)
+
+    def show_model(self, model: Model | None) -> None:
+        """Widgets and items are reused, since this runs inside their own signals, and at each step of a drag."""
+        structures = model.structures if model else ()
+        self.blockSignals(True)
+        self.setRowCount(len(structures))
+        for row, structure in enumerate(structures):
+            if self.cellWidget(row, 0) is None:
+                self._fill_row(row)
+            kinds = self.cellWidget(row, 0)
+            if kinds.findText(structure.kind) < 0:
+                kinds.addItem(structure.kind)
+            kinds.setCurrentText(structure.kind)
+            for column, (name, value) in enumerate(_cells(structure), 1):
+                item, flags = self.item(row, column), Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+                item.setText(f"{value:.6g}" if name else "")
+                item.setData(Qt.ItemDataRole.UserRole, name)
+                item.setFlags(flags | Qt.ItemFlag.ItemIsEditable if name else flags)
+        self.blockSignals(False)
+
+    def _fill_row(self, row: int) -> None:
+        kinds = QComboBox()
+        kinds.addItems(_KINDS)
+        kinds.activated.connect(partial(self._chosen, row))
+        self.setCellWidget(row, 0, kinds)
+        for column in range(1, self.columnCount()):
+            self.setItem(row, column, QTableWidgetItem())
+
+    def _chosen(self, row: int, index: int) -> None:
+        if index < len(_KINDS):
+            self.kind_chosen.emit(row, _KINDS[index])
+
+    def _typed(self, item: QTableWidgetItem) -> None:
+        try:
+            value = float(item.text().replace(",", "."))
+        except ValueError:
+            value = math.nan
+        self.number_typed.emit(item.row(), item.data(Qt.ItemDataRole.UserRole), value)

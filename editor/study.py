@@ -1,0 +1,59 @@
+"""What the editor asks of the algorithms' parameter groups and the engine. All but `prepare` runs off-thread."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProject
+
+from ..algorithms.job import FeedbackMonitor, Job
+from ..algorithms.parameters import lags, model, samples
+from ..algorithms.parameters.samples import Survey
+from ..engine.kriging import Kriger, Setup
+from ..engine.messages import Monitor
+from ..engine.models.model import Model
+from ..engine.spread import validate
+from ..engine.validation import Validation
+from ..engine.variogram import Variogram, experimental_variogram, variogram_map
+
+MOST_VALIDATED = 2000  # samples, so that the figures keep up with the hand
+
+
+@dataclass(frozen=True)
+class Study:
+    survey: Survey
+    rows: Variogram
+    cells: np.ndarray  # of the variogram map; empty where directions have no meaning
+    width: float
+
+
+def prepare(parameters: dict[str, Any]) -> Job:
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return Job(
+        QgsApplication.processingRegistry().createAlgorithmById("kriging:experimentalvariogram"), parameters, context
+    )
+
+
+def load(job: Job, survey: Survey | None, monitor: FeedbackMonitor) -> Study:
+    """With a survey, only the lags have changed."""
+    job.monitor = monitor
+    survey = survey or samples.read(job, monitor)
+    classes, detrended = lags.read(job, survey), lags.detrended(job, survey)
+    rows = experimental_variogram(detrended, classes, monitor)
+    if not survey.frame.has_directions:
+        return Study(survey, rows, np.zeros((0, 0)), 0.0)
+    return Study(survey, rows, *variogram_map(detrended, classes, monitor))
+
+
+def fit(survey: Survey, template: Model | None, monitor: Monitor) -> Model:
+    return model.fitted(model.request(model.Given(template), survey, monitor), survey, monitor, advise=False)
+
+
+def check(survey: Survey, complete: Model, monitor: Monitor) -> Validation:
+    kriger = Kriger(survey.samples, fit(survey, complete, monitor), Setup(survey.degree), monitor)
+    found = validate(kriger, survey.transform, 0, monitor, MOST_VALIDATED)
+    found.statistics()  # which refuses here, rather than in the window, if nothing could be estimated
+    return found

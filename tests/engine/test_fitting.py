@@ -1,0 +1,211 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import reference
+from kriging_toolbox.engine import variogram as variograms
+from kriging_toolbox.engine.drift import residuals
+from kriging_toolbox.engine.fitting import likelihood as likelihoods
+from kriging_toolbox.engine.fitting.fit import Method, Request, fit_model, fit_to_variogram
+from kriging_toolbox.engine.fitting.gaps import Gaps, Start
+from kriging_toolbox.engine.fitting.least_squares import model_values
+from kriging_toolbox.engine.fitting.likelihood import Likelihood
+from kriging_toolbox.engine.fitting.steps import Evidence, fit_steps, tied_groups
+from kriging_toolbox.engine.kriging import Kriger
+from kriging_toolbox.engine.models.text import format_model, parse_model
+from kriging_toolbox.engine.sites import Samples, Sites
+from kriging_toolbox.engine.variogram import Lags, experimental_variogram
+from scipy.linalg import null_space
+
+
+def field(text, count=300, seed=0):
+    points = np.random.default_rng(seed).uniform(0, 100, (count, 2))
+    return Samples.of(points, reference.gaussian_field(parse_model(text), points, seed))
+
+
+def contrast_likelihood(samples, model, degree):
+    terms = reference.monomials(samples.points / 100, degree)
+    basis = null_space(np.hstack([terms * (samples.variable == v)[:, None] for v in range(samples.variables)]).T)
+    matrix = (
+        basis.T
+        @ reference.covariance(model, samples.points, samples.points, samples.variable, samples.variable)
+        @ basis
+    )
+    return (
+        np.linalg.slogdet(matrix)[1] + samples.values @ basis @ np.linalg.solve(matrix, basis.T @ samples.values)
+    ) / 2
+
+
+@pytest.mark.parametrize(
+    ("shape", "degree", "variables"),
+    [("spherical", 0, 1), ("power", 1, 1), ("thinplate", 1, 1), ("gc5", 2, 1), ("exponential", 1, 2)],
+)
+def test_reml_is_the_optimum_of_the_likelihood_of_contrasts(shape, degree, variables):
+    samples, template = reference.random_samples(80, 1, variables), parse_model(f"nugget + {shape}")
+    fitted = fit_model(samples, degree, Request(template, method=Method.REML))
+    best, likelihood = contrast_likelihood(samples, fitted, degree), Likelihood(samples, degree)
+    other = fitted.scaled(1.3).with_nugget(0.01 * np.eye(variables))
+    assert likelihood.value(other) - likelihood.value(fitted) == pytest.approx(
+        contrast_likelihood(samples, other, degree) - best, abs=1e-4
+    )
+    for factor in (0.97, 1.03):
+        assert contrast_likelihood(samples, fitted.scaled(factor), degree) > best
+
+
+@pytest.mark.parametrize("exact_up_to", [1000, 10])
+def test_the_likelihoods_gradient(exact_up_to, monkeypatch):
+    monkeypatch.setattr(likelihoods, "EXACT_UP_TO", exact_up_to)
+    likelihood = Likelihood(reference.random_samples(160, 1, 2), 1)
+    gaps = Gaps(parse_model("nugget + stable(azimuth=?, ratio=?) + linear"), likelihood.units)
+    start = gaps.start(Start(azimuth=20)) + 0.1
+    steps = 1e-6 * np.eye(len(start))
+    slopes = likelihood.with_slopes(gaps.model(start), [gaps.model(start + step) for step in steps])[1] / 1e-6
+    numeric = [
+        (likelihood.value(gaps.model(start + 100 * s)) - likelihood.value(gaps.model(start - 100 * s))) / 2e-4
+        for s in steps
+    ]
+    np.testing.assert_allclose(slopes, numeric, atol=2e-3)
+
+
+def test_the_approximate_likelihood_finds_the_model():
+    truth = "nugget(0.2) + exponential(sill=1, range=20, azimuth=120, ratio=0.4)"
+    fitted = fit_model(field(truth, 2500), 0, Request())
+    lags = np.array([[0.5, 0], [2, 2], [2, -2], [0, 5]])
+    np.testing.assert_allclose(fitted.semivariance(lags), parse_model(truth).semivariance(lags), rtol=0.15)
+
+
+def test_detrended_and_original_data_share_a_generalized_covariance():
+    """Kitanidis, eq. 19: exactly, for the matrices; and so for what is fitted to the data."""
+    samples = field("nugget(0.1) + exponential(sill=1, range=30)", 80)
+    samples = samples.with_values(samples.values + samples.points @ [0.3, -0.2])
+    detrend = np.array([residuals(samples.with_values(row), 1) for row in np.eye(80)])
+    increments = null_space(reference.monomials(samples.points, 1).T)
+    matrix = reference.covariance(parse_model("exponential(sill=1, range=30)"), samples.points, samples.points)
+    assert not np.allclose(detrend @ matrix @ detrend, matrix)
+    np.testing.assert_allclose(
+        increments.T @ detrend @ matrix @ detrend @ increments, increments.T @ matrix @ increments, atol=1e-10
+    )
+    model, detrended = parse_model("nugget(0.1) + gc3(slope=1e-4)"), samples.with_values(residuals(samples, 1))
+    assert contrast_likelihood(detrended, model, 1) == pytest.approx(contrast_likelihood(samples, model, 1))
+
+
+@pytest.mark.parametrize(
+    ("truth", "template"),
+    [
+        ("nugget(0.2) + spherical(sill=1, range=30)", "nugget + spherical"),
+        ("matern(sill=2, range=25, smoothness=1.7)", "matern(range=25)"),
+        ("nugget(0.1) + power(slope=0.3, exponent=1.4)", "nugget(0.1) + power"),
+        (
+            "cubic(sill=1, range=12) + exponential(sill=2, range=80, azimuth=125, ratio=0.3)",
+            "cubic + exponential(azimuth=?, ratio=?)",
+        ),
+    ],
+)
+def test_least_squares_recovers_a_model_from_its_own_values_and_keeps_what_is_given(truth, template):
+    rows = experimental_variogram(field("nugget(1)"), Lags(3, 60, (0, 45, 90, 135)))
+    fitted = fit_to_variogram(
+        replace(rows, gamma=model_values(parse_model(truth), rows)), Request(parse_model(template))
+    )
+    for got, want, given in zip(fitted.structures, parse_model(truth).structures, parse_model(template).structures):
+        assert got.numbers == pytest.approx(want.numbers, rel=1e-3)
+        assert all(got.numbers[name] == value for name, value in given.numbers.items() if value is not None)
+
+
+@pytest.mark.parametrize("request_", [Request(), Request(shape="spherical", method=Method.LEAST_SQUARES)])
+def test_fits_do_not_depend_on_units_or_order(request_):
+    samples, lags = field("nugget(0.1) + spherical(sill=1, range=40)", 120), np.array([[3.0, 0], [5, 12], [-20, 20]])
+    changed = Samples.of(samples.points[::-1] * 1e-4 + 50, samples.values[::-1] * 1e7 + 3e8)
+    want = fit_model(samples, 0, request_).semivariance(lags)
+    np.testing.assert_allclose(fit_model(changed, 0, request_).semivariance(lags * 1e-4) / 1e14, want, rtol=2e-3)
+
+
+@pytest.mark.parametrize("method", [Method.AUTOMATIC, Method.LEAST_SQUARES])
+@pytest.mark.parametrize("shared", [True, False])
+def test_a_coregionalisation_is_valid_with_a_margin_whatever_the_units(method, shared):
+    whole = field("spherical(sill=1, range=40)", 240)
+    index = np.r_[:120, :120] if shared else np.arange(240)
+    variable = np.repeat([0, 1], 120)
+    samples = Samples.of(whole.points[index], whole.values[index] * np.where(variable, -1e8, 1), variable)
+    assert experimental_variogram(samples, Lags()).between(0, 1).pseudo.all() != shared
+    fitted = parse_model(format_model(fit_model(samples, 0, Request(method=method))))
+    sill = sum(structure.sill for structure in fitted.spatial)
+    assert -0.996 < sill[0, 1] / np.sqrt(sill[0, 0] * sill[1, 1]) < -0.7
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "nugget(0.2) + exponential(sill=1, range=40)",
+        "nugget(0.001) + gaussian(sill=1, range=30)",
+        "spherical(sill=1, range=70, azimuth=50, ratio=0.25)",
+    ],
+)
+def test_the_automatic_model_predicts_nearly_as_well_as_the_true_one(text):
+    whole = field(text, 700, 3)
+    known, targets = whole.take(np.arange(200)), Sites(whole.points[200:])
+    fitted, true = (
+        Kriger(known, model).solve(targets) for model in (fit_model(known, 0, Request()), parse_model(text))
+    )
+    squares = [(each.estimate[0] - whole.values[200:]) ** 2 for each in (fitted, true)]
+    assert np.sqrt(squares[0].mean() / squares[1].mean()) < 1.06
+    assert np.mean(squares[0] / fitted.variance) == pytest.approx(1, abs=0.3)
+
+
+def test_local_variance_is_added_only_where_the_roughness_differs():
+    even = field("nugget(0.2) + exponential(sill=1, range=20)")
+    uneven = even.with_values(even.values * np.where(even.points[:, 0] < 50, 0.3, 1))
+    assert [bool(fit_model(each, 0, Request(local_variance=True)).local_variance) for each in (even, uneven)] == [
+        False,
+        True,
+    ]
+
+
+def test_steps_are_fitted_with_signed_lags():
+    truth = parse_model("flexible(width=30, height=30, steps=[[3, 1, 0], [1, 4, 1], [0, 1, 2]])")
+    lags = reference.grid(31, -40, 40)[0]
+    steps = fit_steps(Evidence(lags, truth.semivariance(lags) + 7, np.ones(len(lags))), 7, (30, 30), (3, 3))
+    fitted = parse_model(f"flexible(width=30, height=30, steps={steps.tolist()})")
+    np.testing.assert_allclose(fitted.semivariance(lags), truth.semivariance(lags), rtol=2e-3, atol=1e-9)
+
+
+def test_a_transect_gets_one_row_of_steps_along_it_and_ties_are_kept():
+    points = np.arange(150.0)[:, None] * [np.sin(0.5), np.cos(0.5)]
+    samples = Samples.of(
+        points, reference.gaussian_field(parse_model("nugget(0.1) + hole(sill=1, scale=3)"), points, 0)
+    )
+    numbers = fit_model(samples, 0, Request(shape="flexible(tied=1, columns=20)")).spatial[0].numbers
+    assert numbers["azimuth"] == pytest.approx(np.degrees(0.5), abs=1e-3)
+    assert np.shape(numbers["steps"]) == (1, 20)
+    assert len(set(numbers["steps"][0])) == tied_groups(20, False).max() + 1 < 10
+
+
+def test_shapiro_and_botha_follow_a_hole_effect_unless_kept_monotone():
+    rows = experimental_variogram(field("nugget(1)"), Lags(2, 40))
+    rows = replace(rows, gamma=model_values(parse_model("nugget(0.1) + hole(sill=1, scale=4)"), rows))
+    free, monotone = (
+        model_values(fit_to_variogram(rows, Request(shape=s)), rows)
+        for s in ("shapirobotha", "shapirobotha(monotone=1)")
+    )
+    np.testing.assert_allclose(free, rows.gamma, atol=0.08)
+    assert np.diff(monotone).min() > -1e-4 > -0.02 > np.diff(free).min()
+
+
+def test_many_samples_thin_the_pairs_but_keep_the_short_ones(monkeypatch):
+    samples, log = field("nugget(0.3) + spherical(sill=1, range=15)", 3000), reference.Log()
+    whole = experimental_variogram(samples, Lags())
+    monkeypatch.setattr(variograms, "ALL_PAIRS_UP_TO", 1000)
+    monkeypatch.setattr(variograms, "_PAIRS_A_BAND", 3e5)
+    thinned = experimental_variogram(samples, Lags(), log)
+    assert thinned.pairs[0] == whole.pairs[0]
+    assert thinned.pairs[-1] < whole.pairs[-1] / 3
+    np.testing.assert_allclose(thinned.gamma, whole.gamma, rtol=0.1)
+    assert "random sample of the pairs" in " ".join(log.infos)
+
+
+def test_distances_of_whole_lags_fall_in_the_lower_class():
+    points = np.c_[5e5 + 0.1 * np.arange(30), np.full(30, 6e6)]
+    assert experimental_variogram(Samples.of(points, np.arange(30.0) % 4), Lags(0.1, 0.3)).pairs.tolist() == [
+        29,
+        28,
+        27,
+    ]

@@ -1,0 +1,119 @@
+import numpy as np
+import pytest
+from kriging_toolbox.engine.messages import ModelError
+from kriging_toolbox.engine.models import matern
+from kriging_toolbox.engine.models.describe import gstat_equivalent
+from kriging_toolbox.engine.models.families import FAMILIES
+from kriging_toolbox.engine.models.text import format_model, parse_model
+from scipy.special import gamma, kv
+
+TEXTS = [
+    "nugget(0.05) + exponential(sill=0.3, range=1500, azimuth=30, ratio=0.5) + error(0.02) + localvariance(0.5)",
+    "Nugget + Matérn(azimuth=?, ratio=?) + power()",
+    "nugget([[1, 0.2], [0.2, 2]]) + spherical(sill=[[4, 3], [3, 5]], range=9e2)",
+    "flexible(width=2, height=3, steps=[[1, -2], [0.5, 4]]) + shapirobotha(sills=[1, 2], scales=[3, 4])",
+    "nugget + flexible(rows=4, columns=5, tied=1)",
+]
+
+
+def gamma_at(text, *distances):
+    return parse_model(text).semivariance(np.c_[np.zeros(len(distances)), distances])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_text_survives_a_round_trip(seed):
+    rng = np.random.default_rng(seed)
+    kind = rng.choice([name for name, family in FAMILIES.items() if family.function])
+    family = FAMILIES[kind]
+    numbers = {family.amplitude: 10 ** rng.uniform(-40, 40), "azimuth": rng.uniform(-90, 360), "ratio": rng.random()}
+    numbers |= {rng.choice(family.lengths): 10 ** rng.uniform(-9, 9)} if family.lengths else {}
+    numbers |= {family.shape: rng.uniform(*family.shape_search)} if family.shape else {}
+    model = parse_model(f"{kind}({', '.join(f'{name}={float(value)!r}' for name, value in numbers.items())})")
+    assert model.structures[0].numbers == numbers
+    for each in (model, parse_model(TEXTS[seed % len(TEXTS)])):
+        assert parse_model(format_model(each)) == each
+
+
+def test_mangled_text_raises_only_the_parsers_own_error():
+    rng, refused = np.random.default_rng(0), 0
+    pieces = [
+        *"()[],=+-?.e0 \n\0\u0663é{}",
+        "1e999",
+        "[[",
+        "]]",
+        "nan",
+        "sill",
+        "range=",
+        "[1]",
+        "[[1]]",
+        "steps",
+        "error",
+    ]
+    for _ in range(5000):
+        text = rng.choice(TEXTS)
+        for _ in range(rng.integers(1, 4)):
+            at = rng.integers(len(text) + 1)
+            text = text[:at] + pieces[rng.integers(len(pieces))] * rng.integers(2) + text[at + rng.integers(4) :]
+        try:
+            model = parse_model(text)
+            assert parse_model(format_model(model)) == model
+        except ModelError:
+            refused += 1
+    assert 3000 < refused < 5000
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("sperical", 'Did you mean "spherical"'),
+        ("spherical(1, 2)", "name of a number"),
+        ("spherical(sill=-1)", "negative"),
+        ("spherical(range=0)", "above zero"),
+        ("spherical(range=1, scale=1)", "not both"),
+        ("spherical(ratio=2)", "between"),
+        ("power(exponent=2)", "between"),
+        ("nugget + cubic(sill=[[1e-20, 2], [2, 1e20]])", "Structure 2 .* cubic.* positive definite"),
+        ("nugget(1) + cubic(sill=[[1, 0], [0, 1]])", "differ in size"),
+        ("nugget(" + "[" * 5000, "a number"),
+        ("nugget + " * 60 + "nugget", "more than 50"),
+        (" " * 200_000, "longer"),
+    ],
+)
+def test_refusals_name_their_cause(text, cause):
+    with pytest.raises(ModelError, match=cause):
+        parse_model(text)
+
+
+@pytest.mark.parametrize(
+    "shape", ["exponential(", "gaussian(", "stable(exponent=0.7,", "matern(smoothness=3.3,", "inversemultiquadric("]
+)
+def test_the_practical_range_leaves_a_correlation_of_exp_minus_three(shape):
+    assert gamma_at(f"{shape} sill=1, range=70)", 70) == pytest.approx(1 - np.exp(-3))
+
+
+def test_cubic():
+    h = 0.4
+    assert gamma_at("cubic(sill=1, range=10)", 4, 12) == pytest.approx(
+        [7 * h**2 - 35 / 4 * h**3 + 3.5 * h**5 - 0.75 * h**7, 1]
+    )
+
+
+@pytest.mark.parametrize("smoothness", [0.1, 0.5, 0.9, 1, 1.5, 2.5, 7.3])
+def test_the_matern_table_is_the_bessel_function(smoothness):
+    h = np.geomspace(1e-9, 200, 20_000)
+    want = 2 ** (1 - smoothness) / gamma(smoothness) * h**smoothness * kv(smoothness, h)
+    np.testing.assert_allclose(matern.correlation(np.r_[0, h, 1e9], smoothness), np.r_[1, want, 0], atol=1e-11, rtol=0)
+
+
+def test_flexible_is_half_the_integral_of_the_squared_difference_at_signed_lags():
+    steps = np.random.default_rng(0).normal(size=(2, 3))
+    model = parse_model(f"flexible(width=30, height=8, steps={steps.tolist()})")
+    function = np.pad(np.kron(steps, np.ones((4, 10))), 40)  # in unit cells, rows from south to north
+    for east, north in [(7, 3), (7, -3), (-13, 5), (0, 1), (35, 0)]:
+        want = np.sum((function - np.roll(function, (north, east), (0, 1))) ** 2) / 2
+        assert model.semivariance(np.array([[east, north]], float)) == pytest.approx(want)
+
+
+def test_gstat_gets_the_scale_not_the_practical_range():
+    code = gstat_equivalent(parse_model("nugget(1) + exponential(sill=2, range=300, azimuth=210, ratio=0.5)"))
+    assert code == 'vgm(2, "Exp", 100, anis = c(30, 0.5), add.to = vgm(1, "Nug", 0))'

@@ -1,0 +1,25 @@
+import json
+
+import numpy as np
+import pytest
+from headless import ROOT
+from workbench import ELEVATION, FIELDS, SENSOR, SOIL, at_points, run, table
+
+VALUES = json.loads((ROOT / "tests/gstat/values.json").read_text())
+LAYERS = {"elevation": [ELEVATION], "conductivity": SENSOR, "fields": FIELDS}
+
+
+@pytest.mark.parametrize("name", VALUES["cases"])
+def test_as_gstat(name):
+    case = VALUES["cases"][name]
+    algorithm = case["algorithm"]
+    parameters = {"INPUT": SOIL, "FIELD": "clay", **{k: LAYERS.get(v, v) for k, v in case["parameters"].items()}}
+    if algorithm == "fitmodel":
+        got = run(algorithm, **parameters)
+    elif algorithm in ("crossvalidation", "experimentalvariogram") or "BLOCKS" in parameters:
+        output = "OUTPUT_BLOCKS" if "BLOCKS" in parameters else "OUTPUT"
+        got = table(run(algorithm, **parameters, **{output: ".gpkg"})[output])
+    else:
+        got = at_points(algorithm, VALUES["targets"], **parameters)
+    for field, values in case["expected"].items():
+        np.testing.assert_allclose(got[field], np.array(values, float), rtol=case["tolerance"], atol=1e-8)

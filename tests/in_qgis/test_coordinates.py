@@ -1,0 +1,153 @@
+import numpy as np
+import pytest
+import reference
+from kriging_toolbox.engine.models.text import parse_model
+from kriging_toolbox.engine.sites import Samples
+from osgeo import gdal
+from workbench import (
+    CLAY,
+    ELEVATION,
+    FIELDS,
+    SENSOR,
+    SOIL,
+    UTM,
+    at_points,
+    box,
+    layer,
+    new,
+    raster,
+    refusal,
+    reprojected,
+    run,
+    table,
+    write_raster,
+)
+
+DEGREES = "EPSG:4326"
+PLACES = reference.grid(3)[0] * 10 + [420_303, 5_300_151]
+
+
+def in_crs(path, crs):
+    gdal.VectorTranslate(copy := new(".gpkg"), path, dstSRS=crs)
+    return copy
+
+
+def test_a_farm_in_degrees_is_the_farm_in_metres():
+    model = {**CLAY, "MODEL": "nugget(3) + spherical(sill=30, range=500, azimuth=60, ratio=0.5)"}
+    want = at_points("universalkriging", PLACES, **model)
+    got = at_points("universalkriging", PLACES, **{**model, "INPUT": in_crs(SOIL, DEGREES)})
+    np.testing.assert_allclose(got["estimate"], want["estimate"], atol=0.15)  # grid north is 0.8 degrees off
+
+
+def test_feet():
+    feet = "+proj=utm +zone=31 +datum=WGS84 +units=ft"
+    model = {"INPUT": in_crs(SOIL, feet), "MODEL": f"nugget(3) + spherical(sill=30, range={400 / 0.3048})"}
+    got, want = at_points("ordinarykriging", PLACES, **{**CLAY, **model}), at_points("ordinarykriging", PLACES, **CLAY)
+    np.testing.assert_allclose(got["estimate"], want["estimate"], rtol=1e-7)
+    saved = run("fitmodel", **CLAY, OUTPUT=".json")["OUTPUT"]
+    assert "unit" in refusal("ordinarykriging", INPUT=model["INPUT"], FIELD="clay", MODEL_FILE=saved, OUTPUT=".tif")
+
+
+@pytest.mark.parametrize("span", [2, 30])
+def test_the_date_line_is_nothing_special(span):
+    rng = np.random.default_rng(0)
+    offsets, values = rng.uniform(-span, span, (40, 2)), rng.normal(size=40)
+
+    def mapped(middle, mask):
+        places = np.c_[(offsets[:, 0] + middle + 180) % 360 - 180, offsets[:, 1] - 15]
+        model = f"exponential(sill=1, range={span * 1e5})"
+        common = {
+            "INPUT": layer(places, DEGREES, v=values),
+            "FIELD": "v",
+            "MODEL": model,
+            "PIXEL_SIZE": span / 8,
+            "OUTPUT": ".tif",
+        }
+        return [
+            raster(run("ordinarykriging", **common, **more)["OUTPUT"])
+            for more in ({}, {"MASK": layer([mask], DEGREES)})
+        ]
+
+    across = mapped(180, f"MULTIPOLYGON(({box(180 - span, -16, 180, -12)}), ({box(-180, -16, span - 180, -12)}))")
+    for got, want in zip(across, mapped(20, f"POLYGON({box(20 - span, -16, 20 + span, -12)})")):
+        np.testing.assert_allclose(got, want, atol=1e-5)
+
+
+def test_the_whole_globe_uses_straight_lines():
+    rng = np.random.default_rng(1)
+    places = np.c_[rng.uniform(-180, 180, 90), np.degrees(np.arcsin(rng.uniform(-1, 1, 90)))]
+    lon, lat = np.radians(places).T
+    in_space = 6371e3 * np.c_[np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+    values, model = in_space[:80, 0] / 6371e3 + rng.normal(0, 0.1, 80), "nugget(0.01) + exponential(sill=1, range=2e7)"
+    common = {"INPUT": layer(places[:80], DEGREES, v=values), "FIELD": "v"}
+    want = [reference.krige(Samples.of(in_space[:80], values), parse_model(model), at)[0] for at in in_space[80:]]
+    np.testing.assert_allclose(
+        at_points("ordinarykriging", places[80:], DEGREES, **common, MODEL=model)["estimate"], want, atol=3e-3
+    )
+    for algorithm, more in (("ordinarykriging", {}), ("universalkriging", {"DRIFT": 2})):
+        automatic = at_points(algorithm, places[80:], DEGREES, **common, **more)["estimate"]
+        np.testing.assert_allclose(automatic, in_space[80:, 0] / 6371e3, atol=0.25)
+    assert "azimuth" in refusal("experimentalvariogram", **common, AZIMUTHS="0, 90", OUTPUT=".gpkg")
+    assert "plane" in refusal("ordinarykriging", **common, MODEL="circular(sill=1, range=1e6)", OUTPUT=".tif")
+
+
+def test_each_layer_in_its_own_crs():
+    model = "nugget([[3, 0], [0, 4]]) + spherical(sill=[[30, 48], [48, 95]], range=400)"
+    common = {**CLAY, "MODEL": model, "SECONDARY_FIELDS": ["ec"], "COVARIATES": [ELEVATION], "OUTPUT_BLOCKS": ".gpkg"}
+    want = table(run("blockkriging", **common, SECONDARY=SENSOR, BLOCKS=FIELDS)["OUTPUT_BLOCKS"])
+    got = run("blockkriging", **common, SECONDARY=in_crs(SENSOR, "EPSG:3857"), BLOCKS=in_crs(FIELDS, DEGREES))
+    np.testing.assert_allclose(table(got["OUTPUT_BLOCKS"])["estimate"], want["estimate"], rtol=2e-3)
+    np.testing.assert_allclose(table(got["OUTPUT_BLOCKS"])["variance"], want["variance"], rtol=2e-2)
+
+
+@pytest.mark.parametrize("algorithm", ["ordinarykriging", "blockkriging"])
+def test_rasters_in_another_crs_hold_the_values_at_their_cells(algorithm):
+    size = {"BLOCK_SIZE": 80} if algorithm == "blockkriging" else {}
+    path = run(algorithm, **CLAY, **size, TARGET_CRS=DEGREES, PIXEL_SIZE=0.004, OUTPUT=".tif")["OUTPUT"]
+    west, _, _, north, _, _ = gdal.Open(path).GetGeoTransform()
+    rows, columns = np.indices(raster(path).shape).reshape(2, -1) + 0.5
+    centres = reprojected(np.c_[west + 0.004 * columns, north - 0.004 * rows], DEGREES, UTM)
+    want = at_points(algorithm, centres, **CLAY, **size)["estimate"]
+    np.testing.assert_allclose(raster(path).ravel(), want, rtol=1e-3 if size else 1e-6)
+
+
+@pytest.mark.parametrize("turn", ["south up", "transposed", "degrees"])
+def test_covariates_in_any_orientation(turn):
+    values, (west, cell, _, north, _, _) = raster(ELEVATION), gdal.Open(ELEVATION).GetGeoTransform()
+    on_edges = np.round(PLACES, -1)
+    if turn == "degrees":
+        gdal.Warp(path := new(".tif"), ELEVATION, dstSRS=DEGREES, width=3000, height=3000)
+    elif turn == "south up":
+        path = write_raster(values[::-1], (west, cell, 0, north - cell * len(values), 0, cell))
+    else:
+        path = write_raster(values.T, (west, 0, cell, north, -cell, 0))
+    got, want = (
+        at_points("universalkriging", on_edges, **CLAY, COVARIATES=[each])["estimate"] for each in (path, ELEVATION)
+    )
+    np.testing.assert_allclose(got, want, rtol=2e-2 if turn == "degrees" else 1e-9)
+
+
+def test_cells_without_a_covariate_fail_in_every_output_alike():
+    values = raster(ELEVATION)
+    values[:40, :50] = -9999
+    holed = write_raster(values, gdal.Open(ELEVATION).GetGeoTransform())
+    done = run("universalkriging", **CLAY, COVARIATES=[holed], PIXEL_SIZE=50, OUTPUT=".tif", OUTPUT_STDERR=".tif")
+    failed = np.isnan(raster(done["OUTPUT"]))
+    np.testing.assert_array_equal(failed, np.isnan(raster(done["OUTPUT_STDERR"])))
+    assert f"{failed.sum()} of {failed.size} cells" in done.warnings
+    assert "where a covariate has no value" in done.warnings
+
+
+def test_web_mercator_is_warned_of():
+    assert "distorts" in run("fitmodel", **{**CLAY, "INPUT": in_crs(SOIL, "EPSG:3857")}).warnings
+    assert not run("fitmodel", **CLAY).warnings
+
+
+def test_layers_without_a_crs_share_the_other_one():
+    want = at_points("ordinarykriging", PLACES, **CLAY)["estimate"]
+    np.testing.assert_array_equal(at_points("ordinarykriging", PLACES, None, **CLAY)["estimate"], want)
+    soil = table(SOIL)
+    bare = {**CLAY, "INPUT": layer(soil["xy"], None, clay=soil["clay"])}
+    np.testing.assert_array_equal(at_points("ordinarykriging", PLACES, **bare)["estimate"], want)
+    assert "far from the samples" in at_points("ordinarykriging", [(2, 48)], DEGREES, **bare)["run"].warnings
+    assert "longitudes" in refusal("fitmodel", **{**CLAY, "INPUT": layer(soil["xy"], DEGREES, clay=soil["clay"])})

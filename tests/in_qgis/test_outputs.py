@@ -1,0 +1,163 @@
+"""What is written, how it looks, and that nothing is lost when a run fails."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from kriging_toolbox.algorithms.layers import styles
+from kriging_toolbox.engine.lazy import scipy
+from osgeo import gdal
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+from workbench import CLAY, ELEVATION, FIELDS, SOIL, Run, box, layer, new, raster, refusal, run, table
+
+COARSE = {**CLAY, "PIXEL_SIZE": 50}
+
+
+def test_a_geotiff_is_tiled_compressed_and_describes_itself():
+    dataset = gdal.Open(run("ordinarykriging", **CLAY, MASK=FIELDS, OUTPUT=".tif")["OUTPUT"])
+    band = dataset.GetRasterBand(1)
+    assert dataset.GetMetadataItem("COMPRESSION", "IMAGE_STRUCTURE") == "DEFLATE"
+    assert band.GetBlockSize()[0] == band.GetBlockSize()[1]
+    assert dataset.GetSpatialRef().GetAuthorityCode(None) == "32631"
+    assert dataset.GetMetadataItem("MODEL") == CLAY["MODEL"]
+    assert 0.02 < np.mean(band.ReadAsArray() == band.GetNoDataValue()) < 0.15
+
+
+def loaded(algorithm, outputs, **parameters):
+    """Each output as Processing would load it."""
+    project, context = QgsProject(), QgsProcessingContext()
+    context.setProject(project)
+    definitions = {name: QgsProcessingOutputLayerDefinition(new(ending), project) for name, ending in outputs.items()}
+    import processing
+
+    done = Run()
+    results = processing.run(f"kriging:{algorithm}", {**parameters, **definitions}, lambda *_: None, done, context)
+    for name, ending in outputs.items():
+        details = context.layerToLoadOnCompletionDetails(results[name])
+        options = QgsRasterLayer.LayerOptions(loadDefaultStyle=False)
+        each = (
+            QgsRasterLayer(results[name], details.name, "gdal", options)
+            if ending == ".tif"
+            else QgsVectorLayer(results[name], details.name)
+        )
+        details.postProcessor().postProcessLayer(each, context, done)
+        yield each, done
+
+
+def test_layers_load_named_and_stretched_and_keep_their_style_when_opened_later():
+    (estimate, _), (variance, _), (blocks, _) = loaded(
+        "blockkriging", {"OUTPUT": ".tif", "OUTPUT_VARIANCE": ".tif", "OUTPUT_BLOCKS": ".gpkg"}, **COARSE, BLOCKS=FIELDS
+    )
+    assert (estimate.name(), variance.name()) == ("clay - estimate", "clay - variance")
+    for each in (estimate, variance, QgsRasterLayer(estimate.source())):
+        values = raster(each.source())
+        assert (each.renderer().classificationMin(), each.renderer().classificationMax()) == pytest.approx(
+            (np.nanmin(values), np.nanmax(values))
+        )
+    assert len(blocks.renderer().ranges()) == 5
+
+
+def test_a_styling_failure_fails_nothing(monkeypatch):
+    monkeypatch.setattr(styles, "QDomDocument", None)
+    [(estimate, done)] = loaded("ordinarykriging", {"OUTPUT": ".tif"}, **COARSE)
+    assert estimate.isValid()
+    assert "could not be styled" in done.warnings
+
+
+def test_a_users_own_style_file_is_kept():
+    Path("map.qml").write_text("mine")
+    run("ordinarykriging", **COARSE, OUTPUT=str(Path("map.tif").resolve()))
+    assert Path("map.qml").read_text() == "mine"
+
+
+@pytest.mark.parametrize("ending", [".img", ".sdat", ".asc", ".nc", ".gpkg", ".rst", ".bil", ".grd", ".ers"])
+def test_other_raster_formats(ending):
+    want = raster(run("ordinarykriging", **COARSE, MASK=FIELDS, OUTPUT=".tif")["OUTPUT"])
+    np.testing.assert_allclose(
+        raster(run("ordinarykriging", **COARSE, MASK=FIELDS, OUTPUT=ending)["OUTPUT"]), want, rtol=1e-6
+    )
+
+
+@pytest.mark.parametrize("ending", [".shp", ".geojson", ".csv", ".fgb", ".xlsx", ".gml", ".tab", ".sqlite"])
+def test_other_vector_formats(ending):
+    want = table(run("crossvalidation", **CLAY, OUTPUT=".gpkg")["OUTPUT"])["residual"]
+    got = np.array(table(run("crossvalidation", **CLAY, OUTPUT=ending)["OUTPUT"])["residual"], float)
+    np.testing.assert_allclose(np.sort(got), np.sort(want), atol=1e-6)
+
+
+def test_temporary_outputs():
+    done = run(
+        "ordinarykriging",
+        **COARSE,
+        TARGETS=SOIL,
+        OUTPUT="TEMPORARY_OUTPUT",
+        OUTPUT_POINTS="TEMPORARY_OUTPUT",
+        REPORT="TEMPORARY_OUTPUT",
+    )
+    assert np.isfinite(raster(done["OUTPUT"])).all()
+    assert done["OUTPUT_POINTS"].featureCount() == 150
+    assert Path(done["REPORT"]).stat().st_size
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "parameters", "cause"),
+    [
+        ("ordinarykriging", {}, "No output"),
+        ("ordinarykriging", {"OUTPUT": ".bmp"}, "GeoTIFF"),
+        ("ordinarykriging", {"OUTPUT": ".vrt"}, "GeoTIFF"),
+        ("crossvalidation", {"OUTPUT": ".dxf"}, "GeoPackage"),
+        ("ordinarykriging", {"OUTPUT": "same.tif", "OUTPUT_VARIANCE": "same.tif"}, "Two outputs"),
+        ("ordinarykriging", {"OUTPUT_POINTS": ".gpkg"}, "TARGETS"),
+        ("ordinarykriging", {"OUTPUT": ".tif", "MASK": SOIL}, "polygons"),
+        ("ordinarykriging", {"OUTPUT": ".tif", "MASK": FIELDS, "EXTENT": "0,10,0,10"}, "No cell"),
+        ("ordinarykriging", {"OUTPUT": ".tif", "RADIUS": 1, "MIN_POINTS": 3}, "Widen the search"),
+        ("ordinarykriging", {"OUTPUT": ".tif", "TRANSFORM": 7}, "TRANSFORM"),
+        ("ordinarykriging", {"OUTPUT": ".tif", "INPUT": "missing.gpkg"}, "cannot be opened"),
+        ("universalkriging", {"OUTPUT": ".tif", "MAX_POINTS": 2}, "3 terms"),
+        ("universalkriging", {"OUTPUT": ".tif", "COVARIATES": [ELEVATION, ELEVATION]}, "repeats another"),
+        ("cokriging", {"OUTPUT": ".tif", "SECONDARY_FIELDS": ["clay"]}, "repeats"),
+        ("blockkriging", {"OUTPUT_LOWER": ".tif", "TRANSFORM": 1}, "interval"),
+        ("indicatorkriging", {"OUTPUT": ".tif", "THRESHOLDS": "0,5; 1,5"}, "decimal points"),
+        ("crossvalidation", {"FOLDS": 1}, "folds"),
+    ],
+)
+def test_refusals_leave_nothing_behind(algorithm, parameters, cause):
+    assert cause in refusal(algorithm, **{**CLAY, **parameters})
+    assert not list(Path().iterdir())
+
+
+def test_an_input_is_never_overwritten():
+    source, covariate = layer([f"POLYGON({box(420e3, 53e5, 421e3, 5301e3)})"]), shutil.copy(ELEVATION, new(".tif"))
+    Path(link := new(".tif")).symlink_to(covariate)
+    before = [Path(each).read_bytes() for each in (source, covariate)]
+    assert "overwrite" in refusal("blockkriging", **CLAY, BLOCKS=f"{source}|layername=layer", OUTPUT_BLOCKS=source)
+    assert "overwrite" in refusal("universalkriging", **CLAY, COVARIATES=[covariate], OUTPUT=link)
+    assert [Path(each).read_bytes() for each in (source, covariate)] == before
+
+
+@pytest.mark.parametrize("percent", [0, 12, 40, 99])
+@pytest.mark.parametrize(
+    ("algorithm", "ending"), [("ordinarykriging", ".tif"), ("fitmodel", ".json"), ("crossvalidation", ".gpkg")]
+)
+def test_cancel_at_any_stage_keeps_the_earlier_file(percent, algorithm, ending):
+    Path(path := new(ending)).write_text("earlier")
+    feedback = Run()
+    feedback.progressChanged.connect(lambda reached: reached > percent and feedback.cancel())
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        run(algorithm, feedback, INPUT=SOIL, FIELD="clay", OUTPUT=path, REPORT=".html")
+    assert {each.name: each.read_text() for each in Path().iterdir()} == {Path(path).name: "earlier"}
+
+
+def test_without_scipy_the_message_says_how_to_get_it(monkeypatch):
+    monkeypatch.delattr(scipy, "linalg", raising=False)
+    monkeypatch.setitem(sys.modules, "scipy.linalg", None)
+    assert "python3-scipy" in refusal("ordinarykriging", **CLAY, OUTPUT=".tif")

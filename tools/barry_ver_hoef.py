@@ -1,0 +1,97 @@
+"""Reproduces Tables 1 to 3 of Barry and Ver Hoef (1996), and their Wolfcamp fit when given that data."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from concurrent.futures import ProcessPoolExecutor
+
+import headless
+import numpy as np
+
+headless.load_package()
+from kriging_toolbox.engine import blas  # noqa: E402
+from kriging_toolbox.engine.covariance import Covariance  # noqa: E402
+from kriging_toolbox.engine.fitting.fit import Request, fit_model  # noqa: E402
+from kriging_toolbox.engine.fitting.steps import Evidence, fit_steps, separate_nugget  # noqa: E402
+from kriging_toolbox.engine.kriging import Kriger  # noqa: E402
+from kriging_toolbox.engine.lazy import scipy  # noqa: E402
+from kriging_toolbox.engine.models.model import Model, Structure, frozen  # noqa: E402
+from kriging_toolbox.engine.models.text import format_model, parse_model  # noqa: E402
+from kriging_toolbox.engine.sites import Samples, Sites  # noqa: E402
+from kriging_toolbox.engine.variogram import Lags, Variogram, experimental_variogram  # noqa: E402
+
+NOISY = "nugget(20) + hole(sill=10, scale=2) + hole(sill=10, scale=3)"
+SMOOTH = "nugget(0.2) + hole(sill=15, scale=2) + hole(sill=25, scale=3)"
+TABLES = {1: (NOISY, 51), 2: (SMOOTH, 51), 3: (SMOOTH, 91)}  # the true model, and the place that is withheld
+FLEXIBLE = ((5, 100), (9, 100), (15, 100), (15, 50))  # steps, and their total width
+LINE = np.column_stack([np.arange(1.0, 102), np.zeros(101)])
+WOLFCAMP = "nugget(0) + flexible(width=259, height=176, rows=4, columns=5, weighted=0)"
+
+
+def spherical(rows: Variogram, weights: np.ndarray) -> Model:
+    """By the paper's weights, which are not those of Fit model."""
+
+    def misfit(numbers: np.ndarray) -> np.ndarray:
+        h = np.minimum(rows.distance / numbers[2], 1)
+        return np.sqrt(weights) * (numbers[0] + numbers[1] * (1.5 * h - 0.5 * h**3) - rows.gamma)
+
+    start = [rows.gamma[0] / 2, rows.gamma[:30].mean(), 10]
+    nugget, sill, reach = scipy.optimize.least_squares(misfit, start, bounds=([0, 1e-9, 1], np.inf)).x
+    return parse_model(f"nugget({nugget}) + spherical(sill={sill}, range={reach})")
+
+
+def one_realisation(job: tuple[int, int]) -> list[tuple[float, float]]:
+    """Each method's error and variance."""
+    table = job[0]
+    truth, withheld = parse_model(TABLES[table][0]), TABLES[table][1] - 1
+    with blas.single_threaded():
+        values = np.linalg.cholesky(Covariance(truth).among(Sites(LINE))) @ np.random.default_rng(job).normal(size=101)
+        samples = Samples.of(np.delete(LINE, withheld, 0), np.delete(values, withheld))
+        rows = experimental_variogram(samples, Lags(1, 100))
+        weights = rows.pairs / rows.gamma**2
+        nugget = separate_nugget(rows, weights)
+        evidence = Evidence(np.column_stack([rows.distance, 0 * rows.distance]), rows.gamma, weights)
+        models = [truth, spherical(rows, weights)]
+        for count, width in FLEXIBLE:
+            steps = frozen(fit_steps(evidence, nugget, (width, 1), (1, count)))
+            fitted = Structure("flexible", {"width": width, "height": 1, "steps": steps})
+            models.append(Model((Structure("nugget", {"sill": nugget}), fitted)))
+        solutions = [Kriger(samples, model).solve(Sites(LINE[[withheld]])) for model in models]
+    return [(each.estimate[0, 0] - values[withheld], each.variance[0]) for each in solutions]
+
+
+def print_tables(realisations: int) -> None:
+    for table in TABLES:
+        with ProcessPoolExecutor() as pool:
+            found = np.array(
+                list(pool.map(one_realisation, [(table, seed) for seed in range(realisations)], chunksize=10))
+            )
+        errors, variances = found[..., 0], found[..., 1]
+        print(f"\n| Table {table} | True | Spherical |", *(f"k{count}c{width} |" for count, width in FLEXIBLE))
+        print("| --- " * 7 + "|")
+        covered = np.abs(errors) <= 1.96 * np.sqrt(variances)
+        for name, figures in (("squared error", errors**2), ("variance", variances), ("coverage", covered)):
+            print(f"| {name} |", *(f"{figure:.3g} |" for figure in figures.mean(axis=0)))
+
+
+def wolfcamp_squares(path: str) -> float:
+    """Equation 5.2, in miles and feet, from a CSV of x and y in kilometres and heads in metres."""
+    data = np.loadtxt(path, delimiter=",", skiprows=1)
+    samples = Samples.of(data[:, :2] / 1.609344, data[:, 2] / 0.3048)
+    model, pairs = fit_model(samples, 0, Request(parse_model(WOLFCAMP))), Evidence.of_pairs(samples)
+    squares = float(np.sum((2 * pairs.gamma - 2 * model.semivariance(pairs.lags)) ** 2))
+    print(f"Wolfcamp: {format_model(model)}\nSum of squares: {squares:.4g}")
+    return squares
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("wolfcamp", nargs="?", help="CSV of the Wolfcamp wells: x and y in km, head in m")
+    parser.add_argument("--realisations", type=int, default=1000)
+    parser.add_argument("--most-squares", type=float, default=np.inf, help="fail if the Wolfcamp fit is worse")
+    arguments = parser.parse_args()
+    too_poor = bool(arguments.wolfcamp) and wolfcamp_squares(arguments.wolfcamp) > arguments.most_squares
+    if arguments.realisations:
+        print_tables(arguments.realisations)
+    sys.exit(too_poor)

@@ -1,0 +1,91 @@
+"""Runs inside the QGIS desktop: installs the ZIP, follows the tutorial through the real dialogs, and takes pictures."""
+
+from __future__ import annotations
+
+import os
+import sys
+import traceback
+from typing import Any, Callable
+
+import processing
+from qgis import utils
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QElapsedTimer, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QAction, QApplication
+
+window = utils.iface.mainWindow()
+
+
+def wait(until: Callable[[], Any]) -> None:
+    clock = QElapsedTimer()
+    clock.start()
+    while not until():
+        if clock.hasExpired(90_000):
+            raise TimeoutError
+        QTest.qWait(50)
+
+
+def picture(widget: Any, name: str) -> None:
+    QTest.qWait(1500)
+    widget.grab().save(f"{os.environ['PICTURES']}/{name}.png")
+
+
+def choose(label: str) -> None:
+    next(action for action in window.findChildren(QAction) if action.text() == label).trigger()
+
+
+def layer(name: str) -> Any:
+    return next(iter(QgsProject.instance().mapLayersByName(name)), None)
+
+
+def install() -> None:
+    """As the plugin manager does, without its look at the online repository."""
+    from pyplugin_installer.unzip import unzip
+
+    unzip(os.environ["PLUGIN_ZIP"], utils.home_plugin_path)
+    sys.path_importer_cache.clear()
+    utils.updateAvailablePlugins()
+    utils.loadPlugin("kriging_toolbox")
+    utils.startPlugin("kriging_toolbox")
+    window.resize(1280, 800)
+    choose("Load the sample data")
+
+
+def tour() -> None:
+    install()
+    chosen = {"INPUT": layer("Soil samples"), "FIELD": "zinc", "TRANSFORM": 1, "MASK": layer("Fields")}
+    dialog = processing.createAlgorithmDialog("kriging:ordinarykriging", chosen)
+    dialog.resize(960, 720)
+    dialog.show()
+    picture(dialog, "dialog")
+    dialog.runButton().click()
+    wait(lambda: layer("zinc - estimate") and layer("zinc - variance"))
+    dialog.close()
+    tree = QgsProject.instance().layerTreeRoot()
+    for name in ("zinc - variance", "Elevation"):
+        tree.findLayer(layer(name)).setItemVisibilityChecked(False)
+    utils.iface.setActiveLayer(layer("Soil samples"))
+    utils.plugins["processing"].toolbox.show()
+    utils.plugins["processing"].toolbox.searchBox.setText("geostatistics")
+    QTest.qWait(500)
+    utils.iface.zoomFull()
+    picture(window, "map")
+    choose("Variogram editor…")
+    editor = next(each for each in QApplication.topLevelWidgets() if each.windowTitle() == "Variogram editor…")
+    editor.controls.transform.setCurrentIndex(1)
+    wait(lambda: not editor.is_busy)
+    picture(editor, "editor")
+
+
+def main(steps: Callable[[], None]) -> None:
+    code = 0
+    try:
+        steps()
+    except Exception:
+        traceback.print_exc(file=sys.__stderr__)
+        code = 1
+    os._exit(code)
+
+
+QTimer.singleShot(1000, lambda: main(tour))

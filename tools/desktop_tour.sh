@@ -1,0 +1,13 @@
+#!/usr/bin/env bash
+# Takes the manual's pictures in the QGIS desktop, in a new profile. Usage: tools/desktop_tour.sh FOLDER [SCRIPT]
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+mkdir -p "$1" "$scratch/profiles/default/QGIS"
+# No news feed, so that QGIS stays off the network.
+printf '[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n' >"$scratch/profiles/default/QGIS/QGIS3.ini"
+PICTURES=$(realpath "$1") PLUGIN_ZIP=$(python3 "$root/tools/make_zip.py" "$scratch")
+export PICTURES PLUGIN_ZIP XDG_RUNTIME_DIR="$scratch"
+PATH="$(dirname "$(command -v qgis)"):$PATH" timeout 300 xvfb-run -a -s "-screen 0 1400x900x24" \
+  qgis --nologo --noversioncheck --profiles-path "$scratch" --code "${2:-$root/tools/desktop_tour.py}"
