@@ -49,7 +49,7 @@ class ExperimentalVariogram(Algorithm):
     def work(self, job: Job) -> None:
         targets.require_outputs(job)
         survey = samples.read(job, job.monitor.part(0, 0.1))
-        classes = lags.read(job, survey).resolved(survey.samples, job.monitor)
+        classes = lags.read(job, survey)
         detrended = lags.detrended(job, survey)
         rows = experimental_variogram(detrended, classes, job.monitor.part(0.1, 0.8))
         if job.has("OUTPUT_MAP"):

@@ -229,7 +229,9 @@ class Surfaces:
                 (0.0, 1.0) if product.ramp == "chance" else (float(writer.lows[band]), float(writer.highs[band]))
             )
             title = f"{self.survey.field} - {self._bands(product)[band][0].lower()}"
-            styles.present_raster(job, product.parameter, title, product.ramp, low, high, band + 1)
+            styles.present_raster(
+                job, product.parameter, title, product.ramp, low, high, band + 1, job.results[products[0].parameter]
+            )
 
     def _in_mask(self, grid: Grid, window: Window) -> np.ndarray:
         mask = self.targets.mask

@@ -29,8 +29,8 @@ class Plot(_Canvas):
     edited = pyqtSignal(object, int)  # the model, and the position of the structure
 
     def __init__(self) -> None:
-        super().__init__(Figure((4, 3), dpi=85, constrained_layout=True))
-        self.setMinimumSize(240, 190)
+        super().__init__(Figure((3, 1.8), dpi=85, constrained_layout=True))
+        self.setMinimumSize(240, 150)
         self.axes = self.figure.subplots()
         self.handles: Sequence[editing.Handle] = ()
         self._model: Model | None = None
@@ -96,6 +96,9 @@ class VariogramPlot(Plot):
         self.handles = ()
         if model:
             self._draw_handles(model, editing.variogram_handles(model, float(study.rows.distance.max())), selected)
+        for each in self.handles:
+            name = model.structures[each.position].kind if model else ""
+            self.axes.annotate(name, (each.x, each.y), (8, -11), textcoords="offset points", size=9, in_layout=False)
         # The axis stays still under the hand, and makes room for every handle afterwards.
         self.axes.set_ylim(
             top=top if self._held else max([self.axes.get_ylim()[1], *(1.1 * each.y for each in self.handles)])

@@ -9,7 +9,6 @@ from qgis.PyQt.QtCore import QIODevice, QSaveFile, Qt, QTimer
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QFileDialog,
-    QGridLayout,
     QGroupBox,
     QHBoxLayout,
     QLabel,
@@ -83,16 +82,15 @@ class EditorWindow(QDialog):
         bottom.addWidget(self.message, 1)
         for each in (self._progress, self.open, self.save, self.krige, button(tr("Close"), "", self.close)):
             bottom.addWidget(each)
-        lower, grid, layout = QHBoxLayout(), QGridLayout(), QVBoxLayout(self)
-        for each, stretch in ((self.controls, 2), (self.panel, 4), (validation, 2)):
-            lower.addWidget(each, stretch)
-        grid.addWidget(self.variogram, 0, 0, 2, 1)
-        grid.addWidget(self.map, 0, 1)
-        grid.addWidget(self.histogram, 1, 1)
-        for stretch in (grid.setColumnStretch, grid.setRowStretch):
-            stretch(0, 2)
-            stretch(1, 1)
-        layout.addLayout(grid, 1)
+        lower, upper, layout, corner = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self), QVBoxLayout()
+        corner.addWidget(self.histogram)
+        corner.addWidget(validation)
+        lower.addWidget(self.controls, 2)
+        lower.addWidget(self.panel, 4)
+        lower.addLayout(corner, 3)
+        upper.addWidget(self.variogram, 3)
+        upper.addWidget(self.map, 2)
+        layout.addLayout(upper, 1)
         layout.addWidget(hint)
         layout.addLayout(lower)
         layout.addLayout(bottom)
@@ -199,7 +197,7 @@ class EditorWindow(QDialog):
         lines = [f"{labels[name][0]}: {figure_text(figures[name])}" for name in _SHOWN]
         if self.study and len(found.observed) < len(self.study.survey.samples):
             lines.append(tr("From a random {:,} of the samples.", len(found.observed)))
-        self.figures.setText("\n".join([*lines, "", found.verdict()]))
+        self.figures.setText("\n".join([*lines, found.verdict()]))
         self.figures.setToolTip("\n".join(": ".join(labels[name]) for name in _SHOWN))
         self.figures.setEnabled(True)
         self._warnings["check"] = warnings

@@ -201,7 +201,8 @@ def _semivariance(sums: np.ndarray, pairs: np.ndarray, robust: bool) -> np.ndarr
 def variogram_map(samples: Samples, lags: Lags, monitor: Monitor = SILENT) -> tuple[np.ndarray, float]:
     """The first variable's semivariance by lag vector, north up, no lag in the middle; and the side of a cell."""
     width, reach, _ = lags.resolved(samples).sizes
-    width = max(width, reach / 100)
+    # By default, cells wide enough to hold a few dozen pairs each.
+    width = max(width, reach / (100 if lags.width else min(max(len(samples) // 25, 5), 100)))
     half = math.ceil(reach / width * _JUST_BELOW)
     side = 2 * half + 1
 

@@ -13,7 +13,8 @@ headless.load_package()
 from kriging_toolbox.engine import blas  # noqa: E402
 from kriging_toolbox.engine.covariance import Covariance  # noqa: E402
 from kriging_toolbox.engine.fitting.fit import Request, fit_model  # noqa: E402
-from kriging_toolbox.engine.fitting.steps import Evidence, fit_steps, separate_nugget  # noqa: E402
+from kriging_toolbox.engine.fitting.likelihood import Likelihood  # noqa: E402
+from kriging_toolbox.engine.fitting.steps import SHRINKAGES, Evidence, fit_steps, separate_nugget  # noqa: E402
 from kriging_toolbox.engine.kriging import Kriger  # noqa: E402
 from kriging_toolbox.engine.lazy import scipy  # noqa: E402
 from kriging_toolbox.engine.models.model import Model, Structure, frozen  # noqa: E402
@@ -29,16 +30,27 @@ LINE = np.column_stack([np.arange(1.0, 102), np.zeros(101)])
 WOLFCAMP = "nugget(0) + flexible(width=259, height=176, rows=4, columns=5, weighted=0)"
 
 
-def spherical(rows: Variogram, weights: np.ndarray) -> Model:
-    """By the paper's weights, which are not those of Fit model."""
+def weights_of(rows: Variogram) -> np.ndarray:
+    """The paper's, which are not those of Fit model."""
+    return np.asarray(rows.pairs / rows.gamma**2)
 
+
+def spherical(rows: Variogram) -> Model:
     def misfit(numbers: np.ndarray) -> np.ndarray:
         h = np.minimum(rows.distance / numbers[2], 1)
-        return np.sqrt(weights) * (numbers[0] + numbers[1] * (1.5 * h - 0.5 * h**3) - rows.gamma)
+        return np.sqrt(weights_of(rows)) * (numbers[0] + numbers[1] * (1.5 * h - 0.5 * h**3) - rows.gamma)
 
     start = [rows.gamma[0] / 2, rows.gamma[:30].mean(), 10]
     nugget, sill, reach = scipy.optimize.least_squares(misfit, start, bounds=([0, 1e-9, 1], np.inf)).x
     return parse_model(f"nugget({nugget}) + spherical(sill={sill}, range={reach})")
+
+
+def flexible(rows: Variogram, count: int, width: int, likelihood: Likelihood) -> Model:
+    nugget = Structure("nugget", {"sill": separate_nugget(rows, weights_of(rows))})
+    evidence = Evidence(np.column_stack([rows.distance, 0 * rows.distance]), rows.gamma, weights_of(rows))
+    fits = [fit_steps(evidence, nugget.sill[0, 0], (width, 1), (1, count), shrinkage=each) for each in SHRINKAGES]
+    shapes = [Structure("flexible", {"width": width, "height": 1, "steps": frozen(steps)}) for steps in fits]
+    return min((Model((nugget, shape)) for shape in shapes), key=likelihood.value)
 
 
 def one_realisation(job: tuple[int, int]) -> list[tuple[float, float]]:
@@ -48,15 +60,9 @@ def one_realisation(job: tuple[int, int]) -> list[tuple[float, float]]:
     with blas.single_threaded():
         values = np.linalg.cholesky(Covariance(truth).among(Sites(LINE))) @ np.random.default_rng(job).normal(size=101)
         samples = Samples.of(np.delete(LINE, withheld, 0), np.delete(values, withheld))
-        rows = experimental_variogram(samples, Lags(1, 100))
-        weights = rows.pairs / rows.gamma**2
-        nugget = separate_nugget(rows, weights)
-        evidence = Evidence(np.column_stack([rows.distance, 0 * rows.distance]), rows.gamma, weights)
-        models = [truth, spherical(rows, weights)]
-        for count, width in FLEXIBLE:
-            steps = frozen(fit_steps(evidence, nugget, (width, 1), (1, count)))
-            fitted = Structure("flexible", {"width": width, "height": 1, "steps": steps})
-            models.append(Model((Structure("nugget", {"sill": nugget}), fitted)))
+        rows, likelihood = experimental_variogram(samples, Lags(1, 100)), Likelihood(samples, 0)
+        models = [truth, spherical(rows.take(rows.distance <= 50))]
+        models += [flexible(rows.take(rows.distance <= width), count, width, likelihood) for count, width in FLEXIBLE]
         solutions = [Kriger(samples, model).solve(Sites(LINE[[withheld]])) for model in models]
     return [(each.estimate[0, 0] - values[withheld], each.variance[0]) for each in solutions]
 

@@ -12,7 +12,7 @@ from qgis import utils
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QElapsedTimer, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QApplication
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget
 
 window = utils.iface.mainWindow()
 
@@ -54,6 +54,7 @@ def install() -> None:
 
 def tour() -> None:
     install()
+    utils.iface.setActiveLayer(layer("Elevation"))  # new layers go in above the active one
     chosen = {"INPUT": layer("Soil samples"), "FIELD": "zinc", "TRANSFORM": 1, "MASK": layer("Fields")}
     dialog = processing.createAlgorithmDialog("kriging:ordinarykriging", chosen)
     dialog.resize(960, 720)
@@ -65,6 +66,9 @@ def tour() -> None:
     tree = QgsProject.instance().layerTreeRoot()
     for name in ("zinc - variance", "Elevation"):
         tree.findLayer(layer(name)).setItemVisibilityChecked(False)
+    for name in ("zinc - variance", "zinc - estimate", "Elevation"):
+        tree.findLayer(layer(name)).setExpanded(name != "Elevation")
+    window.findChild(QDockWidget, "Browser").hide()
     utils.iface.setActiveLayer(layer("Soil samples"))
     utils.plugins["processing"].toolbox.show()
     utils.plugins["processing"].toolbox.searchBox.setText("geostatistics")

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsGraduatedSymbolRenderer,
+    QgsLayerTree,
     QgsProcessingLayerPostProcessorInterface,
     QgsSymbol,
 )
@@ -54,14 +55,17 @@ def present(job: Job, name: str, title: str, style: Callable[[Any], None] | None
             details.setPostProcessor(styler)
 
 
-def present_raster(job: Job, name: str, title: str, ramp: str, low: float, high: float, band: int = 1) -> None:
-    """Also writes the style beside the file, for when it is opened later."""
+def present_raster(
+    job: Job, name: str, title: str, ramp: str, low: float, high: float, band: int = 1, beneath: str = ""
+) -> None:
+    """Also writes the style beside the file, for when it is opened later. `beneath` is a raster not to cover."""
     style = _raster_style(RAMPS[ramp], low, high, band) if math.isfinite(high - low) else ""
 
     def apply(layer: Any) -> None:
         document = QDomDocument()
         document.setContent(style)
         layer.importNamedStyle(document)
+        _move_beneath(layer, beneath)
 
     present(job, name, title, apply if style else None)
     try:
@@ -72,6 +76,20 @@ def present_raster(job: Job, name: str, title: str, ramp: str, low: float, high:
             job.staging.path(name).with_suffix(".qml").write_text(style, encoding="utf-8")
     except OSError as error:
         job.monitor.warn(tr('"{}" could not be styled: {}', title, error))
+
+
+def _move_beneath(layer: Any, source: str) -> None:
+    """QGIS stacks a run's outputs by file name, which would hide the estimate under its variance."""
+    node = layer.project() and layer.project().layerTreeRoot().findLayer(layer)
+    if node is None:
+        return
+    group = node.parent()
+    sources = [
+        each.layer() and each.layer().source() if QgsLayerTree.isLayer(each) else None for each in group.children()
+    ]
+    if source != layer.source() and source in sources:
+        group.insertChildNode(sources.index(source) + 1, node.clone())
+        group.removeChildNode(node)
 
 
 def _decimals(low: float, high: float) -> int:

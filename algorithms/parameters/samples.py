@@ -38,7 +38,7 @@ def declare(polygons: bool = False, optional: bool = False) -> list[Any]:
         source,
         d.field(
             "FIELD",
-            tr("Value field"),
+            tr("Value field (empty: Z)") if not polygons else tr("Value field"),
             tr("The measurement: numbers, or text that holds numbers. Empty takes the points' Z."),
         ),
         d.choice(

@@ -137,8 +137,11 @@ def variograms(figure: Any, rows: Variogram, labels: Labels, model: Model | None
 
 def variogram_map(axes: Any, cells: np.ndarray, width: float, labels: Labels) -> None:
     edge = width * len(cells) / 2
-    image = axes.imshow(cells, extent=(-edge, edge, -edge, edge), cmap="viridis", vmin=0, interpolation="nearest")
-    axes.figure.colorbar(image, ax=axes, label=tr("Semivariance"), shrink=0.85)
+    top = np.quantile(np.nan_to_num(cells), 0.99) or 1  # cells with a pair or two would drown the rest
+    image = axes.imshow(
+        cells, extent=(-edge, edge, -edge, edge), cmap="viridis", vmin=0, vmax=top, interpolation="nearest"
+    )
+    axes.figure.colorbar(image, cax=axes.inset_axes([1.05, 0, 0.05, 1]), label=tr("Semivariance"))
     _tidy(axes, labels.with_unit(tr("East")), labels.with_unit(tr("North")), tr("Variogram map"))
     axes.grid(False)
 

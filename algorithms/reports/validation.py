@@ -64,11 +64,7 @@ def write(
     if alone:
         page.paragraph(help_of_secondary(found, alone), "lead")
         page.paragraph(
-            tr(
-                "This holds where the secondary variables are known at the place itself, as they are at a left-out "
-                "sample."
-            ),
-            "note",
+            tr("Only the value is left out. Secondary samples stay in, even those at the same place."), "note"
         )
     titles = [tr("Cokriging"), tr("Kriging alone")] if alone else [tr("Value")]
     page.table(

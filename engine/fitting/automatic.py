@@ -20,7 +20,11 @@ from .reml import Optimum, minimise
 
 SMOOTH_SHAPES = ("matern(smoothness=1.5)", "matern(smoothness=2.5)", "gaussian")
 SHAPES = ("exponential + matern(smoothness=1.5)", "exponential", "spherical", *SMOOTH_SHAPES)
-SHAPES_OF_SEVERAL = ("exponential + spherical", "exponential")  # each costs more with several variables
+SHAPES_OF_SEVERAL = (
+    "exponential + matern(smoothness=1.5)",
+    "exponential",
+    "spherical",
+)  # each costs more with several variables
 
 # These were chosen on simulated fields and on public data other than the acceptance tasks: see docs/methods.md.
 _ELONGATION_PRIOR = 0.3  # standard deviation of the logarithm of the ranges' ratio

@@ -18,7 +18,7 @@ from ..tiles import on_threads
 from ..variogram import Variogram
 from .least_squares import AROUND, lag_vectors, model_values, units_of
 from .likelihood import Likelihood
-from .steps import Evidence, fit_steps, separate_nugget
+from .steps import SHRINKAGES, Evidence, fit_steps, separate_nugget
 
 MOST_FOR_PAIRS = 800  # samples; more are binned
 
@@ -40,7 +40,8 @@ def fit_flexible(
     given = sum(float(s.sill[0, 0]) for s in noises if not s.gaps)
     nugget = 0.0
     if any(s.gaps for s in noises):
-        nugget = max(separate_nugget(rows, rows.pairs / rows.distance**2) - given, 0)
+        # With no nugget at all, a freely shaped fit is far too sure of itself.
+        nugget = max(separate_nugget(rows, rows.pairs / rows.distance**2) - given, 0.002 * units.variances[0])
 
     def whole(nugget: float, fitted: Structure) -> Model:
         filled = [s.with_numbers(sill=rounded(nugget)) if s.gaps else s for s in noises]
@@ -48,9 +49,10 @@ def fit_flexible(
 
     if structure.kind == "flexible":
         azimuth = structure.numbers.get("azimuth", 90.0 if residuals is None else _transect_azimuth(residuals) or 90.0)
-        evidence = _evidence(rows, residuals, azimuth, bool(structure.numbers.get("weighted", 1)))
-        layouts = _step_layouts(structure, evidence, azimuth)
-        fitted = on_threads(lambda layout: _with_steps(layout, evidence, nugget + given, monitor), layouts, monitor)
+        weighted = bool(structure.numbers.get("weighted", 1))
+        evidence = _evidence(rows, residuals, azimuth, weighted)
+        layouts = itertools.product(_step_layouts(structure, evidence, azimuth), SHRINKAGES if weighted else [0.0])
+        fitted = on_threads(lambda layout: _with_steps(*layout, evidence, nugget + given, monitor), layouts, monitor)
         models = [whole(nugget, each) for each in fitted]
     else:
         dimensions = int(structure.numbers.get("dimensions", 2 if residuals is None else residuals.points.shape[1]))
@@ -116,12 +118,12 @@ def _step_layouts(structure: Structure, evidence: Evidence, azimuth: float) -> l
     return layouts
 
 
-def _with_steps(layout: Structure, evidence: Evidence, nugget: float, monitor: Monitor) -> Structure:
+def _with_steps(layout: Structure, shrinkage: float, evidence: Evidence, nugget: float, monitor: Monitor) -> Structure:
     numbers = layout.numbers
     size, shape = (numbers["width"], numbers["height"]), (int(numbers["rows"]), int(numbers["columns"]))
     if shape[0] == 1:
         evidence = replace(evidence, lags=evidence.lags * [1, 0])
-    steps = fit_steps(evidence, nugget, size, shape, bool(numbers["tied"]), monitor)
+    steps = fit_steps(evidence, nugget, size, shape, bool(numbers["tied"]), shrinkage, monitor)
     turned = {} if numbers["azimuth"] == 90 else {"azimuth": numbers["azimuth"]}
     return Structure("flexible", {"width": size[0], "height": size[1], "steps": rounded(steps), **turned})
 

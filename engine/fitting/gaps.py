@@ -12,6 +12,7 @@ from ..models.families import BOUNDED
 from ..models.model import Model, Structure, as_sill
 
 # A standard deviation is _KNEE sinh(t): linear near zero, so that it can reach zero, and logarithmic above.
+# t may be negative, because the slope vanishes at zero: an optimiser that stopped there at a bound would stay.
 _KNEE = 0.05
 _MARGIN = 0.995  # fitted correlations between variables are shrunk by this, which keeps each matrix clearly valid
 _MOST_ELONGATION = math.log(20)
@@ -53,7 +54,7 @@ class Gaps:
         roles = {}
         if family.amplitude in gaps:
             crossed = 0 if structure.kind == "error" else count * (count - 1) // 2
-            roles["sill"] = [(0.0, 14.0)] * count + [(-14.0, 14.0)] * crossed
+            roles["sill"] = [(-14.0, 14.0)] * (count + crossed)
         if gaps & set(family.lengths):
             roles["length"] = [(math.log(self.units.near / self.units.far / 2), math.log(20))]
         if family.shape in gaps:
@@ -141,7 +142,7 @@ class Gaps:
         vector = vector.copy()
         for (position, role), slot in self._slots.items():
             if role == "sill" and not self.template.structures[position].is_spatial:
-                vector[slot] *= np.abs(vector[slot]) > 1e-4
+                vector[slot] *= np.abs(vector[slot]) > 2e-3
         fitted = self.model(vector).rounded()
         given = [{k: v for k, v in s.numbers.items() if v is not None} for s in self.template.structures]
         return fitted.of(s.with_numbers(**numbers) for s, numbers in zip(fitted.structures, given))

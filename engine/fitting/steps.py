@@ -12,8 +12,9 @@ from ..models.flexible import corner_weights, step_overlaps
 from ..sites import Samples
 from ..variogram import Variogram
 
-# Of the variance. With no nugget at all, a freely shaped fit is far too sure of itself.
-_LEAST_NUGGET = 0.002
+# How hard the steps are pulled towards one height. The exact optimum follows the noise at long lags, and now and
+# then predicts wildly, so both are tried and the likelihood picks.
+SHRINKAGES = (0.01, 1.0)
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,10 @@ class Evidence:
 def separate_nugget(rows: Variogram, weights: np.ndarray) -> float:
     """The intercept of a line through the first five classes. Fitted with the steps, the nugget comes out too low."""
     first = np.argsort(rows.distance, kind="stable")[: 5 * max(len(rows.directions), 1)]
-    least = _LEAST_NUGGET * float(np.average(rows.gamma, weights=rows.pairs))
     if np.ptp(rows.distance[first]) == 0:
-        return least
+        return 0.0
     line = np.polyfit(rows.distance[first] / rows.distance.max(), rows.gamma[first], 1, w=np.sqrt(weights[first]))
-    return max(float(min(line[1], np.average(rows.gamma[first], weights=weights[first]))), least)
+    return float(np.clip(line[1], 0, np.average(rows.gamma[first], weights=weights[first])))
 
 
 def tied_groups(count: int, from_middle: bool) -> np.ndarray:
@@ -54,6 +54,7 @@ def fit_steps(
     size: tuple[float, float],
     shape: tuple[int, int],
     tied: bool = False,
+    shrinkage: float = 0.0,
     monitor: Monitor = SILENT,
 ) -> np.ndarray:
     """The steps, (rows, columns), on a rectangle of `size` (width, height), that best add to the nugget."""
@@ -71,7 +72,10 @@ def fit_steps(
         half_slope = normal @ overlaps - target
         by_shift = (half_slope + half_slope[::-1]).reshape(shifted.shape[:2])
         gradient = 2 * np.einsum("abij,ab->ij", shifted, by_shift)
-        return float(overlaps @ (half_slope - target)), np.bincount(groups.ravel(), gradient.ravel())
+        uneven = steps - steps.mean()
+        gradient += 2 * shrinkage * uneven / steps.size
+        value = overlaps @ (half_slope - target) + shrinkage * np.mean(uneven**2)
+        return float(value), np.bincount(groups.ravel(), gradient.ravel())
 
     # A symmetric start would stay symmetric, and could not tell north-east from south-east.
     north, east = np.meshgrid(*((np.arange(count) + 0.5) / count * 2 - 1 for count in shape), indexing="ij")
