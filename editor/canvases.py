@@ -93,7 +93,7 @@ class VariogramPlot(Plot):
         self.axes.clear()
         plots.variogram(self.axes, study.rows, plots.Labels(study.survey.provenance), model)
         self.axes.legend(loc="lower right", fontsize=9)
-        self.handles = ()
+        self.handles = []
         if model:
             self._draw_handles(model, editing.variogram_handles(model, float(study.rows.distance.max())), selected)
         for each in self.handles:

@@ -185,8 +185,9 @@ class EditorWindow(QDialog):
             self.figures.clear()
 
     def _draw_model(self) -> None:
-        for plot in (self.variogram, self.map) if self.study else ():
-            plot.show_model(self.study, self.panel.model, self.panel.selected)
+        if self.study:
+            for plot in (self.variogram, self.map):
+                plot.show_model(self.study, self.panel.model, self.panel.selected)
 
     def _check(self) -> None:
         if self.study and self.panel.model:

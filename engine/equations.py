@@ -80,6 +80,8 @@ class Equations:
         count = self.values.shape[1]
         estimate = solution.estimate[:count] + self._centre.reshape(-1, *[1] * solution.variance.ndim) * weight
         lagrange = solution.lagrange
-        if self.covariance.model.order != BOUNDED:
+        if self.covariance.model.order > 0:
+            lagrange = np.zeros(lagrange.shape)  # it would depend on terms that a generalized covariance leaves open
+        elif self.covariance.model.order != BOUNDED:
             lagrange = lagrange - (solution.estimate[count:] * target_drift[self._spanned]).sum(axis=0)
         return Solution(estimate, solution.variance, lagrange, solution.covariance)

@@ -80,6 +80,23 @@ def tour() -> None:
     editor.controls.transform.setCurrentIndex(1)
     wait(lambda: not editor.is_busy)
     picture(editor, "editor")
+    filled_in = []
+
+    def read_dialog() -> None:
+        opened = next(
+            each for each in QApplication.topLevelWidgets() if each.isVisible() and hasattr(each, "runButton")
+        )
+        filled_in.append(opened.createProcessingParameters())
+        opened.close()
+
+    QTimer.singleShot(3000, read_dialog)
+    editor.krige.click()
+    if (filled_in[0]["MODEL"], filled_in[0]["TRANSFORM"]) != (editor.panel.text.toPlainText(), 1):
+        raise ValueError(f"the kriging dialog got {filled_in}")
+    utils.unloadPlugin("kriging_toolbox")
+    if any(action.text() == "Variogram editor…" for action in utils.iface.pluginToolBar().actions()):
+        raise ValueError("the toolbar button outlived the plugin")
+    install()
 
 
 def main(steps: Callable[[], None]) -> None:

@@ -1,0 +1,118 @@
+import re
+import subprocess
+import zipfile
+from pathlib import Path
+
+import make_reference
+import make_translations
+import numpy as np
+import pytest
+from headless import ROOT
+from make_zip import make_zip
+from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingContext
+from qgis.PyQt.QtCore import QTranslator
+from qgis.PyQt.QtTest import QTest
+from workbench import CLAY, DATA, SOIL, Profile, Run, link_checkout, new, raster, refusal, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def algorithms():
+    return QgsApplication.processingRegistry().providerById("kriging").algorithms()
+
+
+def test_every_algorithm_has_an_icon_and_help_on_everything():
+    assert len(algorithms()) == 18
+    for algorithm in algorithms():
+        assert not algorithm.icon().pixmap(16, 16).isNull()
+        assert len(algorithm.shortHelpString()) > 100
+        assert all(parameter.help() for parameter in algorithm.parameterDefinitions())
+
+
+def test_a_layer_and_a_field_are_enough_for_each_interpolator():
+    mapping = [
+        each.name() for each in algorithms() if each.parameterDefinition("TARGETS") and each.name() != "areakriging"
+    ]
+    assert len(mapping) == 11
+    for name in mapping:
+        assert np.isfinite(raster(run(name, INPUT=SOIL, FIELD="ph", OUTPUT=".tif")["OUTPUT"])).all()
+
+
+def test_it_unloads_and_loads_again(plugin):
+    plugin.unload()
+    assert QgsApplication.processingRegistry().algorithmById("kriging:fitmodel") is None
+    plugin.initProcessing()
+    assert run("fitmodel", **CLAY)["RANGE"] == 400
+
+
+def test_background_tasks_run_side_by_side():
+    algorithm = QgsApplication.processingRegistry().algorithmById("kriging:ordinarykriging")
+    jobs = [
+        {"INPUT": SOIL, "FIELD": field, "OUTPUT": new(".tif"), "REPORT": new(".html")}
+        for field in ("zinc", "clay", "ph")
+    ]
+    kept, outcomes = [(QgsProcessingContext(), Run()) for _ in jobs], []
+    for job, (context, feedback) in zip(jobs, kept):
+        task = QgsProcessingAlgRunnerTask(algorithm, job, context, feedback)
+        task.executed.connect(lambda succeeded, _: outcomes.append(succeeded))
+        QgsApplication.taskManager().addTask(task)
+    while QgsApplication.taskManager().countActiveTasks():
+        QTest.qWait(50)
+    assert outcomes == [True] * 3
+    for job in jobs:
+        np.testing.assert_array_equal(
+            raster(job["OUTPUT"]), raster(run("ordinarykriging", **{**job, "OUTPUT": ".tif"})["OUTPUT"])
+        )
+
+
+def test_labels_and_the_engines_messages_can_be_translated():
+    known = set(make_translations.texts())
+
+    class Marking(QTranslator):
+        def isEmpty(self):
+            return False
+
+        def translate(self, context, text, *_):
+            return f"»{text}" if context == "KrigingToolbox" and text in known else None
+
+    QgsApplication.installTranslator(translator := Marking())
+    try:
+        assert all(algorithm.displayName().startswith("»") for algorithm in algorithms())
+        assert "»The model text has" in refusal("fitmodel", **{**CLAY, "MODEL": "?"})
+    finally:
+        QgsApplication.removeTranslator(translator)
+    make_translations.update(Path("de.ts"), "de")
+    assert Path("de.ts").read_text(encoding="utf-8").count("<message>") == len(known)
+
+
+def test_the_zip_meets_the_repositorys_rules():
+    path = make_zip(Path())
+    names = zipfile.ZipFile(path).namelist()
+    assert {name.split("/")[0] for name in names} == {"kriging_toolbox"}
+    assert {"kriging_toolbox/LICENSE", "kriging_toolbox/metadata.txt"} <= set(names)
+    assert not [name for name in names if re.search(r"/tests/|/\.|\.(pyc|so|dll|exe)$", name)]
+    assert path.stat().st_size < 25e6
+    assert f'version = "{path.stem.split("-")[1]}"' in (ROOT / "pyproject.toml").read_text()
+
+
+def test_the_reference_is_that_of_the_code():
+    assert make_reference.PATH.read_text(encoding="utf-8") == make_reference.reference(), "run: make reference"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_in_the_docs_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists()
+
+
+def test_the_commands_in_the_docs_run(tmp_path):
+    profile, text = Profile(tmp_path, link_checkout), "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+    Path("sample_data").symlink_to(DATA)
+    commands = [block for block in re.findall(r"```sh\n(.*?)```", text, re.S) if block.startswith("qgis_process")]
+    assert len(commands) > 5
+    environment = {**profile.environment, "PATH": f"{ROOT / 'tools'}:{profile.environment['PATH']}"}
+    for block in commands:
+        done = subprocess.run(["bash", "-e", "-c", block], env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, block + done.stdout + done.stderr
+    for block in re.findall(r"```python\n(.*?)```", text, re.S):
+        exec(block, {})
