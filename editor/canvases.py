@@ -29,7 +29,7 @@ class Plot(_Canvas):
     edited = pyqtSignal(object, int)  # the model, and the position of the structure
 
     def __init__(self) -> None:
-        super().__init__(Figure((3, 1.8), dpi=85, constrained_layout=True))
+        super().__init__(Figure((3, 1.8), dpi=85, constrained_layout={"w_pad": 0.2}))
         self.setMinimumSize(240, 150)
         self.axes = self.figure.subplots()
         self.handles: Sequence[editing.Handle] = ()

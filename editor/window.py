@@ -85,8 +85,8 @@ class EditorWindow(QDialog):
         lower, upper, layout, corner = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self), QVBoxLayout()
         corner.addWidget(self.histogram)
         corner.addWidget(validation)
-        lower.addWidget(self.controls, 2)
-        lower.addWidget(self.panel, 4)
+        lower.addWidget(self.controls, 3)
+        lower.addWidget(self.panel, 6)
         lower.addLayout(corner, 3)
         upper.addWidget(self.variogram, 3)
         upper.addWidget(self.map, 2)
@@ -94,7 +94,7 @@ class EditorWindow(QDialog):
         layout.addWidget(hint)
         layout.addLayout(lower)
         layout.addLayout(bottom)
-        self.resize(1180, 820)
+        self.resize(1200, 820)
 
     def _timer(self, action: Any) -> QTimer:
         timer = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)

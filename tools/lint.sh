@@ -13,4 +13,4 @@ trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 "$bin/mypy" --config-file "$root/pyproject.toml" --cache-dir "$root/.mypy_cache" -p kriging_toolbox
 "$bin/bandit" --quiet --recursive kriging_toolbox
-"$bin/flake8" --select QGS101,QGS102,QGS103,QGS104,QGS4 kriging_toolbox
+"$bin/flake8" --select QGS101,QGS102,QGS103,QGS104,QGS107,QGS4 kriging_toolbox

@@ -18,6 +18,7 @@ _MISSING |= {"inf", "-inf", "+inf", "infinity", "-infinity"}
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([., '])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
 _LOOKALIKES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-", "\u2019": "'"})
+_LOOKALIKES.update({code + 0xFEE0: chr(code) for code in b"0123456789+-.,"})  # the full-width forms
 
 
 @dataclass(frozen=True)

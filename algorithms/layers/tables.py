@@ -27,6 +27,7 @@ _AXES = (
     (("easting", "east", "eastings"), ("northing", "north", "northings")),
     _DEGREES,
 )
+_SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average")
 _HEADER_WITHIN = 50  # rows
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -73,6 +74,8 @@ def _body(rows: Iterator[list[Any]], header: list[Any], name: str, monitor: Moni
             )
         if any(filled) and row != header:
             body.append([*row[: len(header)], *[None] * (len(header) - len(row))])
+    if body and str(body[-1][0]).strip(" :").lower() in _SUMMARIES:
+        monitor.warn(tr('The last row of "{}", "{}", is taken for a summary, and is left out.', name, body.pop()[0]))
     return body
 
 

@@ -217,6 +217,14 @@ def _stacked(parts: list[tuple[Sites, np.ndarray]], error: np.ndarray, names: li
 
 
 def _describe(samples: Samples, monitor: Monitor) -> None:
+    away = np.linalg.norm(samples.points - np.median(samples.points, axis=0), axis=1)
+    if strays := int(np.sum(away > 50 * (np.quantile(away, 0.9) or np.inf))):
+        monitor.warn(
+            tr(
+                "{:,} samples lie very far from all the others. Check their coordinates: they are used as they are.",
+                strays,
+            )
+        )
     for variable, name in enumerate(samples.names):
         values = samples.values[samples.variable == variable]
         monitor.info(tr('{:,} samples of "{}", from {:.6g} to {:.6g}.', len(values), name, values.min(), values.max()))

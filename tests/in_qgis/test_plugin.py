@@ -1,3 +1,5 @@
+import ast
+import importlib
 import re
 import subprocess
 import zipfile
@@ -9,7 +11,7 @@ import numpy as np
 import pytest
 from headless import ROOT
 from make_zip import make_zip
-from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingContext
+from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingContext, QgsProcessingModelAlgorithm
 from qgis.PyQt.QtCore import QTranslator
 from qgis.PyQt.QtTest import QTest
 from workbench import CLAY, DATA, SOIL, Profile, Run, link_checkout, new, raster, refusal, run
@@ -83,6 +85,31 @@ def test_labels_and_the_engines_messages_can_be_translated():
         QgsApplication.removeTranslator(translator)
     make_translations.update(Path("de.ts"), "de")
     assert Path("de.ts").read_text(encoding="utf-8").count("<message>") == len(known)
+
+
+def test_enums_are_spelt_with_their_scope_as_qt_6_needs():
+    def resolve(node, names):
+        if isinstance(node, ast.Attribute):
+            return getattr(resolve(node.value, names), node.attr, None)
+        return names.get(getattr(node, "id", None))
+
+    spelt = 0
+    for path in [*(ROOT / "algorithms").rglob("*.py"), *(ROOT / "editor").glob("*.py")]:
+        names = vars(
+            importlib.import_module(".".join(["kriging_toolbox", *path.relative_to(ROOT).with_suffix("").parts]))
+        )
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            value = resolve(node, names) if isinstance(node, ast.Attribute) else None
+            if isinstance(value, int) and type(value).__module__.startswith(("PyQt", "qgis")):
+                assert resolve(node.value, names) is type(value), f"{path}: {ast.unparse(node)}"
+                spelt += 1
+    assert spelt > 20
+
+
+def test_the_modeler_finds_the_shipped_model_valid():
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(DATA / "kriging_workflow.model3"))
+    assert model.validate() == (True, [])
 
 
 def test_the_zip_meets_the_repositorys_rules():

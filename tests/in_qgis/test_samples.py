@@ -123,7 +123,8 @@ def text_of(separator=",", header=("x", "y", "v"), decimal=".", before="", betwe
         (text_of(";", ("X", "Y", "V"), ",", "Relevé d'été\n\n"), "cp1252"),
         (text_of(", ", ("Easting (m)", "Northing (m)", "v"), between="\r\n,,\r\n"), "utf-8"),
         (text_of("   ", between="\r"), "utf-8"),
-        (text_of(";", before="sep=;\n"), "utf-8"),
+        (text_of(";", before="sep=;\n") + "Total;999;20000\n", "utf-8"),
+        (text_of().replace("1", "\uff11"), "utf-8"),
     ],
 )
 def test_plain_tables_as_people_save_them(text, encoding):
@@ -175,6 +176,11 @@ def test_a_transect_is_mapped_with_the_defaults(slope):
     )
     line = np.flipud(raster(done["OUTPUT"])).diagonal() if slope else raster(done["OUTPUT"])[0]
     assert np.corrcoef(line, np.sin(np.linspace(0, 39, len(line)) / 4))[0, 1] > 0.995
+
+
+def test_a_stray_sample_is_pointed_out():
+    source = layer([*POINTS, (0, -1e6)], None, v=[*VALUES, 5])
+    assert "1 samples lie very far" in run("fitmodel", INPUT=source, FIELD="v", MODEL=MODEL).warnings
 
 
 def test_noise_is_called_noise():
