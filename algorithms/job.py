@@ -6,7 +6,7 @@ import contextlib
 import math
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import QgsProcessingOutputLayerDefinition, QgsProperty
 
@@ -56,7 +56,8 @@ class Job:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.inputs = Inputs(algorithm, parameters, context)
         self.monitor = FeedbackMonitor()
-        self.staging = Staging(self.inputs.files)
+        self.staging = Staging(self.inputs.files, self.inputs.database_tables)
+        self.last_steps: list[Callable[[], None]] = []  # that cannot be undone, and so come after the last Cancel
         self.results: dict[str, Any] = {}
 
     @contextlib.contextmanager
@@ -70,6 +71,8 @@ class Job:
             yield
             self.monitor.progress(1)
             self.monitor.check()
+            for step in self.last_steps:
+                step()
             self.staging.commit()
         finally:
             self.monitor.finished = True

@@ -22,7 +22,7 @@ from .layers import styles, vectors
 from .layers.crs import Crs, wkt
 from .layers.grid import Grid, Window, Zones
 from .layers.places import Located, Square
-from .layers.rasters import Layout, RasterWriter
+from .layers.rasters import NO_DATA, Layout, RasterWriter
 from .parameters.samples import Survey
 from .parameters.targets import Features, Product, Targets
 from .tally import Tally
@@ -145,10 +145,11 @@ class Surfaces:
         return int(2 ** np.clip(math.floor(math.log2(max(most, 1)) / 2), 4, 8))
 
     def _points(self, points: Features, monitor: Monitor) -> Quantities:
-        coordinates, mask = points.records.coordinates[:, :2], self.targets.mask
+        coordinates, mask, frame = points.records.coordinates[:, :2], self.targets.mask, self.survey.frame
         inside = np.ones(len(coordinates), bool)
         if mask:
-            inside = mask.hold(self.survey.frame.convert(coordinates, points.crs, self.targets.crs))
+            zones = Zones(mask.records.shapes, mask.crs, mask.crs, frame, monitor)
+            inside = zones.hold(frame.convert(coordinates, points.crs, mask.crs))
             if not inside.all():
                 monitor.info(tr("{:,} target points lie outside the mask, and get no estimate.", np.sum(~inside)))
         order = np.flatnonzero(inside & np.isfinite(coordinates).all(axis=1))
@@ -206,6 +207,8 @@ class Surfaces:
                 for name in found:
                     whole[name][:, index] = found[name]
                 found = whole
+            if not layout.double:
+                found = _within_single_precision(found)
             if not by_block:
                 self._tally.count(tr("cells"), asked, found)
             for product, writer in zip(products, writers):
@@ -234,7 +237,7 @@ class Surfaces:
             )
 
     def _in_mask(self, grid: Grid, window: Window) -> np.ndarray:
-        mask = self.targets.mask
+        mask = self.targets.mask_zones
         return np.flatnonzero(mask.of_cells(grid, window) >= 0) if mask else np.arange(window.rows * window.columns)
 
     def _cells(self, grid: Grid, side: int) -> Iterator[tuple[tuple[Window, np.ndarray, int], Sites]]:
@@ -262,6 +265,12 @@ class Surfaces:
         vectors.write_with_columns(self.job, name, features.layer, features.records.ids, columns, monitor)
         title = f"{self.survey.field} - {self.job.algorithm.parameterDefinition(name).description().lower()}"
         styles.present(self.job, name, title, styles.graduated(next(iter(columns)), products[0].ramp))
+
+
+def _within_single_precision(found: Quantities) -> Quantities:
+    """A cell that overflows in one output fails in all."""
+    overflows = np.any([(np.abs(values) >= -NO_DATA).any(axis=0) for values in found.values()], axis=0)
+    return {name: np.where(overflows, np.nan, values) for name, values in found.items()} if overflows.any() else found
 
 
 def every_target(survey: Survey, targets: Targets, most: int) -> np.ndarray | None:

@@ -43,7 +43,8 @@ class Tally:
     def report(self) -> None:
         monitor = self._job.monitor
         causes = tr(
-            "too few neighbours, neighbours that cannot determine the drift, no covariate value, or no location"
+            "too few neighbours, neighbours that cannot determine the drift, no covariate value, no location, or a "
+            "result too large to store"
         )
         if sum(self._asked.values()) and self._failed == self._asked:
             raise KrigingError(

@@ -12,7 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .messages import Monitor
 from .models.model import Model
+from .tiles import chunks
 
 FEWEST_HALVINGS, MOST_HALVINGS = 6, 14
 POINTS_A_NODE = 12
@@ -58,29 +60,42 @@ class Polygon:
         area = float(crosses.sum()) / 2
         return Polygon(origin, starts, ends, area, crosses @ (starts + ends) / (6 * area)) if area > 0 else None
 
-    def fill(self, count: int) -> np.ndarray:
+    def fill(self, count: int, monitor: Monitor) -> np.ndarray:
         """(count, 2) points inside, from the origin: rows at equal steps of area, each with a mirrored pair."""
-        rows = self._rows((np.arange(count // 2) + 0.5) / (count // 2))
+        middles = np.arange(count // 2) + 0.5
+        rows, shares = self._rows(middles / len(middles)), middles * _GOLDEN % 1
+        points = []
+        for some in chunks(len(rows), 2**24 // len(self.starts) + 64):
+            monitor.check()
+            points.append(self._across(rows[some], shares[some]))
+        return np.vstack(points)
+
+    def _across(self, rows: np.ndarray, shares: np.ndarray) -> np.ndarray:
+        """Two points on each row, at a share of its inside length from either end."""
         edge, row = self._crossings(rows)
         x = self._x_at(edge, rows[row])
         order = np.lexsort((x, row))
         lefts, rights, row = x[order][::2], x[order][1::2], row[order][::2]
         reached = np.cumsum(rights - lefts)
         widths = np.bincount(row, rights - lefts, len(rows))
-        shares = (np.arange(len(rows)) + 0.5) * _GOLDEN % 1
         along = (np.cumsum(widths) - widths * np.array([shares, 1 - shares])).ravel()
         interval = np.minimum(np.searchsorted(reached, along), len(reached) - 1)
         return np.column_stack([rights[interval] - (reached[interval] - along), rows[row[interval]]])
 
     def _rows(self, shares: np.ndarray) -> np.ndarray:
         """The heights below which these shares of the area lie. Between vertices the width is linear in height."""
-        levels = np.unique(self.starts[:, 1])
-        edge, slab = self._crossings(levels[:-1])
-        sign = np.sign(self.ends[edge, 1] - self.starts[edge, 1])
-        low, high = (
-            np.maximum(np.bincount(slab, sign * self._x_at(edge, levels[slab + up]), len(levels) - 1), 0)
-            for up in (0, 1)
+        levels, step = np.unique(self.starts[:, 1]), self.ends - self.starts
+        # Each edge adds a line to the width from where it starts to where it ends. An edge that is all but level
+        # counts as upright, since its slope would swamp the others in the running sum.
+        sloped = np.abs(step[:, 0]) < 1e7 * np.abs(step[:, 1])
+        slope = np.divide(step[:, 0], step[:, 1], out=np.zeros(len(step)), where=sloped)
+        middle = (self.starts + self.ends) / 2
+        begin, end = np.searchsorted(levels, self.starts[:, 1]), np.searchsorted(levels, self.ends[:, 1])
+        intercepts, slopes = (
+            np.cumsum(np.bincount(begin, each, len(levels)) - np.bincount(end, each, len(levels)))[:-1]
+            for each in (middle[:, 0] - slope * middle[:, 1], slope)
         )
+        low, high = (np.maximum(intercepts + slopes * heights, 0) for heights in (levels[:-1], levels[1:]))
         areas = (low + high) / 2 * np.diff(levels)
         reached = np.cumsum(areas)
         slab = np.minimum(np.searchsorted(reached, shares * reached[-1]), len(areas) - 1)

@@ -42,7 +42,7 @@ class Setup:
         """With its automatic choices made, or a refusal if it can work nowhere."""
         drift = self.drift(samples)
         drift.require_determined(samples)
-        return replace(self, search=self.search.resolved(samples, drift.terms, monitor))
+        return replace(self, search=self.search.resolved(samples, drift.terms, monitor, drift.degree > 0))
 
 
 class Kriger:

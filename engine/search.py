@@ -14,8 +14,11 @@ from .sites import Samples, Sites, build_tree, canonical_order
 from .tiles import chunks
 
 ALL_UP_TO = 1000  # samples, when the search is automatic
+_ALL_ALONG_LINES = 5000
 AUTOMATIC_POINTS = 64
-QUADRANT_POOL = 1024  # an empty quadrant is given up after so many of the nearest samples
+QUADRANT_POOL = (
+    1024  # quadrants are filled from so many of a target's nearest samples, else an empty one would cost all
+)
 
 
 @dataclass(frozen=True)
@@ -25,18 +28,31 @@ class Search:
     radius: float | None = None
     per_quadrant: int | None = None
 
-    def resolved(self, samples: Samples, drift_terms: int, monitor: Monitor) -> Search:
-        """The search with its automatic choice made, or a refusal if it can work nowhere."""
+    def resolved(self, samples: Samples, drift_terms: int, monitor: Monitor, sloping: bool = False) -> Search:
+        """With its automatic choice made, or a refusal if it can work nowhere. `sloping`: the drift is not flat."""
         counts = np.bincount(samples.variable)
-        most = self.max_points
+        most, per_quadrant = self.max_points, self.per_quadrant
         if most is None:
             share = max(AUTOMATIC_POINTS // samples.variables, 24, 4 * drift_terms, self.min_points)
-            most = 0 if len(samples) <= ALL_UP_TO or self.per_quadrant else share
+            most = 0 if len(samples) <= ALL_UP_TO or per_quadrant else share
+            if most and sloping and _along_lines(samples, most):
+                monitor.info(tr("The samples lie along lines, and one line cannot tell the drift across it."))
+                most, per_quadrant = 0, share // 4 + 1 if len(samples) > _ALL_ALONG_LINES else None
             if most:
                 monitor.info(tr("Each estimate uses the nearest {} samples.", most))
-            elif not (self.radius or self.per_quadrant):
+            elif per_quadrant:
+                monitor.info(tr("Each estimate uses the nearest {} samples in each quadrant.", per_quadrant))
+            elif not self.radius:
                 monitor.info(tr("Each estimate uses all {:,} samples.", len(samples)))
-        search = replace(self, max_points=0 if most >= counts.max() else most)
+        if sloping and (most or per_quadrant) and _along_lines(samples, QUADRANT_POOL if per_quadrant else most):
+            monitor.warn(
+                tr(
+                    "Many neighbourhoods hold only one line of samples, which cannot tell the drift across it, so the "
+                    "map may be far off between the lines. Use a constant drift, or search by quadrant, or thin the "
+                    "lines."
+                )
+            )
+        search = replace(self, max_points=0 if most >= counts.max() else most, per_quadrant=per_quadrant)
         usable = np.minimum(counts, search.most or len(samples))
         if usable[0] < self.min_points:
             raise KrigingError(
@@ -68,6 +84,17 @@ class Search:
     @property
     def takes_all(self) -> bool:
         return not (self.most or self.radius)
+
+
+def _along_lines(samples: Samples, count: int) -> bool:
+    """Whether, at many places among the samples, the nearest so many form one thin line."""
+    points = samples.only(0).points
+    if not 3 <= count < len(points):
+        return False
+    ends = points[canonical_order(points)[np.random.default_rng(0).integers(len(points), size=(2, 100))]]
+    near = points[build_tree(points).query(ends.mean(axis=0), count)[1]]
+    spreads = np.linalg.svd(near - near.mean(axis=1, keepdims=True), compute_uv=False)
+    return bool(np.mean(spreads[:, 1] < 0.05 * spreads[:, 0]) > 0.1)
 
 
 def require_system_size(count: int) -> None:
@@ -153,10 +180,12 @@ class Finder:
             reach = np.minimum(reach, search.radius)
         # No sample outside the pool is nearer a target than the pool's edge.
         unsure = np.flatnonzero((reach * (1 + 1e-4) + apart >= distances[:, -1:]).any(axis=1))
-        if pool == tree.n or not len(unsure) or (search.per_quadrant and pool >= max(QUADRANT_POOL, 4 * search.most)):
+        if pool == tree.n or not len(unsure):
             return Neighbourhoods(candidates, chosen)
         require_system_size(int(chosen.sum(axis=2).max()))
-        wider = min(pool * (4 if search.per_quadrant else 2), tree.n)
+        wider = min(
+            max(min(4 * pool, QUADRANT_POOL * 5 // 4), pool * 3 // 2) if search.per_quadrant else 2 * pool, tree.n
+        )
         for some in chunks(len(unsure), 2**21 // (wider * groups.shape[1])):
             again = unsure[some]
             more = self._of_variable(variable, groups[again], None if left_out is None else left_out[again], wider)
@@ -217,9 +246,14 @@ class Finder:
         keys = ((squares.view(np.int64) + (1 << bits) // 3) >> bits << bits) | ranks
         reach = np.zeros(squares.shape[:-1])
         if search.per_quadrant:
-            quadrant = (lags[..., 0] < 0) + 2 * (lags[..., 1] < 0)
+            edge, pool = np.full(reach.shape, np.inf), max(QUADRANT_POOL, 4 * search.most)
+            if squares.shape[-1] > pool:
+                allowed, edge = _smallest(keys, squares, allowed, pool)
+            on_axis = -1e-7 * np.sqrt(squares)  # so that rounding does not decide for a sample on an axis
+            quadrant = (lags[..., 0] < on_axis) + 2 * (lags[..., 1] < on_axis)
             parts = [_smallest(keys, squares, allowed & (quadrant == q), search.per_quadrant) for q in range(4)]
             allowed, reach = np.any([part[0] for part in parts], 0), np.max([part[1] for part in parts], 0)
+            reach = np.minimum(reach, edge)
         chosen, farthest = _smallest(keys, squares, allowed, search.most)
         return chosen, np.minimum(reach, farthest) if search.per_quadrant else farthest
 

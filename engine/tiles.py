@@ -76,7 +76,7 @@ def interruptibly(work: Callable[[], Result], monitor: Monitor) -> Result:
 
     def run() -> None:
         try:
-            future.set_result(work())
+            future.set_result(_quietly(lambda _: work(), None))
         except BaseException as error:  # raised again on the caller's thread
             future.set_exception(error)
 

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from osgeo import gdal, ogr
-from qgis.core import QgsGeometry, QgsPoint
+from qgis.core import QgsGeometry, QgsPoint, QgsRectangle
 
 from ...engine import limits
 from ...engine.messages import KrigingError, Monitor, tr
 from ...engine.sites import build_tree
 from .crs import Crs, Frame, gathered_longitudes, is_geographic
-from .features import Parts
+from .features import Parts, polygon_parts
 from .rasters import gdal_errors
 
 Box = tuple[float, float, float, float]  # west, south, east, north
@@ -90,7 +90,16 @@ def box_around(coordinates: np.ndarray, crs: Crs) -> Box:
 class Zones:
     """Polygons in the output's CRS, which tell each cell or point which of them it lies in."""
 
-    def __init__(self, shapes: Sequence[Parts], crs: Crs, output_crs: Crs, frame: Frame, monitor: Monitor) -> None:
+    def __init__(
+        self,
+        shapes: Sequence[Parts],
+        crs: Crs,
+        output_crs: Crs,
+        frame: Frame,
+        monitor: Monitor,
+        extent: Box | None = None,
+    ) -> None:
+        around = _surroundings(extent, output_crs, crs, frame) if extent and crs != output_crs else None
         self._crs, self._monitor = output_crs, monitor
         self._source = gdal.GetDriverByName("Memory" if int(gdal.VersionInfo()) < 3110000 else "MEM").Create(
             "", 0, 0, 0, gdal.GDT_Unknown
@@ -101,7 +110,7 @@ class Zones:
         boxes = []
         for zone, parts in enumerate(shapes):
             monitor.check()
-            for part in parts:
+            for part in _clipped(parts, around, monitor) if around else parts:
                 rings = part if crs == output_crs else [self._reprojected(ring, crs, frame) for ring in part]
                 if len(rings[0]) < 4:
                     continue
@@ -168,6 +177,25 @@ class Zones:
                     self._monitor.check()
                     inside[finite[near]] = inside[finite[near]] or engine.intersects(QgsPoint(*places[near]))
         return inside
+
+
+def _surroundings(extent: Box, crs: Crs, other: Crs, frame: Frame) -> Box | None:
+    """A box in the other CRS that holds the extent with room to spare, if there is a plain one."""
+    lattice = np.stack(np.meshgrid(np.linspace(*extent[::2], 21), np.linspace(*extent[1::2], 21)), axis=-1)
+    places = frame.convert(lattice.reshape(-1, 2), crs, other)
+    margin = np.ptp(places, axis=0).max() / 2
+    (west, south), (east, north) = places.min(axis=0) - margin, places.max(axis=0) + margin
+    return (west, south, east, north) if np.isfinite(places).all() else None
+
+
+def _clipped(parts: Parts, box: Box, monitor: Monitor) -> Parts:
+    """What lies far away, such as the rest of the world, may have no place in the output's CRS."""
+    clipped = []
+    for part in parts:
+        geometry = QgsGeometry()
+        geometry.fromWkb(_polygon_wkb(part, 0))
+        clipped += polygon_parts(geometry.intersection(QgsGeometry.fromRect(QgsRectangle(*box))), "", monitor)
+    return clipped
 
 
 def _polygon_wkb(rings: list[np.ndarray], shift: float) -> bytes:

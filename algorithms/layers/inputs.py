@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsDataSourceUri,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingUtils,
@@ -27,6 +29,13 @@ def table_file(value: Any) -> Path | None:
     return None
 
 
+def database_table(uri: str) -> tuple[str, str, str]:
+    """The server, the database or file, and the table that a QGIS data source names."""
+    parts = QgsDataSourceUri(uri)
+    database = os.path.realpath(parts.database()) if Path(parts.database()).is_file() else parts.database()
+    return parts.service() or parts.host(), database, ".".join(filter(None, [parts.schema(), parts.table()])).lower()
+
+
 @dataclass(frozen=True)
 class RasterInput:
     name: str
@@ -39,6 +48,7 @@ class RasterInput:
 class Inputs:
     def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
         self.files: set[Path] = set()
+        self.database_tables: set[tuple[str, str, str]] = set()
         self.tables: dict[str, Path] = {}
         self._found: dict[str, Any] = {}
         self.transform_context = context.transformContext()
@@ -80,8 +90,16 @@ class Inputs:
         return RasterInput(layer.name(), layer.providerType(), layer.source(), layer.crs(), no_data)
 
     def _note_file(self, layer: Any) -> None:
-        if path := QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path"):
-            self.files.add(Path(path))
+        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+        if parts.get("path"):
+            self.files.add(Path(parts["path"]))
+        if layer.providerType() == "ogr":
+            # A layer that is opened by its path alone, or by number, may be any of the file's tables.
+            self.database_tables.add(
+                ("", os.path.realpath(parts.get("path") or ""), str(parts.get("layerName") or "").lower())
+            )
+        elif layer.providerType() != "gdal":
+            self.database_tables.add(database_table(layer.source()))
 
     def opened(self, name: str) -> Any:
         return self._found.get(name)

@@ -64,7 +64,10 @@ class Places:
         self, shapes: Sequence[Parts], crs: Crs, halvings: int, piece: float, monitor: Monitor
     ) -> Iterator[tuple[np.ndarray, Sites, float]]:
         """Some polygons at a time, each halved until its pieces are small enough, and the largest piece's side."""
-        polygons = [blocks.Polygon.of(_gathered(parts) if is_geographic(crs) else parts) for parts in shapes]
+        polygons = []
+        for parts in shapes:
+            monitor.check()
+            polygons.append(blocks.Polygon.of(_gathered(parts) if is_geographic(crs) else parts))
         needed = np.array([-1 if polygon is None else halvings for polygon in polygons])
         centres = np.array([polygon.origin if polygon else (0, 0) for polygon in polygons]).reshape(-1, 2)
         order = compact_order(centres)
@@ -73,7 +76,9 @@ class Places:
             for some in chunks(len(due), 2**14 >> level):
                 monitor.check()
                 index = due[some]
-                sites, sides = self._discretised([polygon for i in index if (polygon := polygons[i])], crs, level)
+                sites, sides = self._discretised(
+                    [polygon for i in index if (polygon := polygons[i])], crs, level, monitor
+                )
                 coarse = sides > piece
                 if level < blocks.MOST_HALVINGS:
                     more = np.ceil(1.6 * np.log2(sides[coarse] / piece))
@@ -90,8 +95,10 @@ class Places:
                 if len(usable):
                     yield index[usable], sites, float(sides[usable].max())
 
-    def _discretised(self, polygons: list[blocks.Polygon], crs: Crs, halvings: int) -> tuple[Sites, np.ndarray]:
-        clouds = np.array([polygon.fill(blocks.POINTS_A_NODE << halvings) for polygon in polygons])
+    def _discretised(
+        self, polygons: list[blocks.Polygon], crs: Crs, halvings: int, monitor: Monitor
+    ) -> tuple[Sites, np.ndarray]:
+        clouds = np.array([polygon.fill(blocks.POINTS_A_NODE << halvings, monitor) for polygon in polygons])
         origins = np.array([polygon.origin for polygon in polygons])[:, None]
         centroids = np.array([polygon.centroid for polygon in polygons])[:, None]
         masses, aspect = np.ones(clouds.shape[:2]), np.ones(origins.shape)
@@ -102,7 +109,10 @@ class Places:
         pieces = blocks.Pieces(even, masses, halvings)
         weights, offsets = pieces.weights, pieces.means(even)
         offsets = blocks.spread_to_match(offsets, weights, even)
-        nodes = self.frame.project(origins + centroids + offsets / aspect, crs)
+        nodes = origins + centroids + offsets / aspect
+        if is_geographic(crs):
+            nodes[..., 1] = np.clip(nodes[..., 1], -90, 90)
+        nodes = self.frame.project(nodes, crs)
         points = np.einsum("pqd,pq->pd", nodes, weights)
         nodes -= points[:, None]
         stretch = np.einsum("pqd,pq->p", nodes**2, weights) / np.einsum("pqd,pq->p", offsets**2, weights)

@@ -11,13 +11,15 @@ from pathlib import Path
 from osgeo import gdal
 
 from ...engine.messages import KrigingError, tr
+from .inputs import database_table
 
 _COMPANIONS = {".shp": (".dbf", ".shx", ".prj", ".cpg"), ".tab": (".dat", ".map", ".id")}
 _WITHOUT_FIELDS = (".dxf", ".dgn", ".gpx", ".000", ".ili", ".itf", ".xtf", ".gxt", ".txt", ".xml")
 
 
 class Staging:
-    def __init__(self, inputs: set[Path]) -> None:
+    def __init__(self, inputs: set[Path], tables: set[tuple[str, str, str]]) -> None:
+        self._tables = tables
         self._inputs = inputs | {
             p.with_suffix(end) for p in inputs for end in _COMPANIONS.get(p.suffix.lower(), (".prj",)) if p.name
         }
@@ -29,6 +31,7 @@ class Staging:
         """Refuse at once an output that could not be written, or that would destroy something."""
         self._destinations[name] = destination
         if kind == "sink" and (destination in ("", "TEMPORARY_OUTPUT") or re.match(r"\w{2,}:|/vsi", destination)):
+            self._protect_table(destination.partition(":")[2])
             return
         if destination.startswith("/vsi"):
             self._staged[name] = Path(tempfile.mkdtemp(prefix="kriging-")) / Path(destination).name
@@ -56,6 +59,12 @@ class Staging:
     def _protect(self, path: Path) -> None:
         if path.exists() and any(each.exists() and path.samefile(each) for each in self._inputs):
             raise KrigingError(tr('An output would overwrite the input "{}". Choose another file for it.', path))
+
+    def _protect_table(self, uri: str) -> None:
+        server, database, table = database_table(uri)
+        unnamed = table and (server, database, "") in self._tables and table in _table_names(database)
+        if table and ((server, database, table) in self._tables or unnamed):
+            raise KrigingError(tr('An output would overwrite the input "{}". Choose another table for it.', table))
 
     def is_staged(self, name: str) -> bool:
         return name in self._staged
@@ -86,3 +95,8 @@ class Staging:
     def discard(self) -> None:
         for staged in self._staged.values():
             shutil.rmtree(staged.parent, ignore_errors=True)
+
+
+def _table_names(path: str) -> list[str]:
+    source = gdal.OpenEx(path, gdal.OF_VECTOR)
+    return [source.GetLayer(index).GetName().lower() for index in range(source.GetLayerCount() if source else 0)]

@@ -46,6 +46,10 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
 def present(job: Job, name: str, title: str, style: Callable[[Any], None] | None = None) -> None:
     """Name and style an output, if QGIS is going to load it."""
+    job.last_steps.append(lambda: _present(job, name, title, style))
+
+
+def _present(job: Job, name: str, title: str, style: Callable[[Any], None] | None) -> None:
     if job.context.willLoadLayerOnCompletion(job.results[name]):
         details = job.context.layerToLoadOnCompletionDetails(job.results[name])
         if details.name in ("", name, job.algorithm.parameterDefinition(name).description()):

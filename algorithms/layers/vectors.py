@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -11,6 +10,7 @@ import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
+    QgsFeatureRequest,
     QgsFeatureSink,
     QgsField,
     QgsFields,
@@ -27,6 +27,7 @@ from .features import Layer, points_of
 from .rasters import gdal_errors
 
 Columns = Mapping[str, Any]  # lists or arrays
+Row = tuple[Any, list[Any]]  # a geometry or None, and the attributes
 
 
 def write_table(job: Job, name: str, columns: Columns, points: Sequence[QgsGeometry] = (), crs: Crs = None) -> None:
@@ -54,15 +55,26 @@ def write_with_columns(
     if split:
         job.monitor.info(tr('The multipoints of "{}" are written as single points.', layer.name))
 
-    def features() -> Iterator[tuple[QgsGeometry | None, list[Any]]]:
+    def features() -> Iterator[Row]:
         for feature in layer.features(monitor):
             parts = [QgsGeometry(point) for point in points_of(feature.geometry())] if split else [feature.geometry()]
             for row, geometry in enumerate(parts or [None], first_row.get(feature.id(), len(ids))):
                 if row in values:
                     yield geometry, [*feature.attributes(), *values[row]]
 
-    fields = [*_renamed(layer, list(columns), job.monitor), *_fields(columns)]
-    _write(job, name, fields, QgsWkbTypes.singleType(kind) if split else kind, known(layer.crs), features(), split)
+    keyed = ".gpkg" in job.staging.destination(name).lower() and (split or not _has_rising_keys(layer, monitor))
+    fields = [*_renamed(layer, [*columns, *["fid"] * keyed], job.monitor), *_fields(columns)]
+    _write(job, name, fields, QgsWkbTypes.singleType(kind) if split else kind, known(layer.crs), features())
+
+
+def _has_rising_keys(layer: Layer, monitor: Monitor) -> bool:
+    """A GeoPackage takes a field named fid for its key: it must hold distinct integers, and it sets the order."""
+    if "fid" not in [name.lower() for name in layer.source.fields().names()]:
+        return True
+    column = layer.source.fields().lookupField("fid")
+    request = QgsFeatureRequest().setSubsetOfAttributes([column]).setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    keys = [feature.attribute(column) for feature in layer.features(monitor.part(0, 0), request)]
+    return set(map(type, keys)) <= {int} and bool(np.all(np.diff(keys) > 0))
 
 
 def _renamed(layer: Layer, new: list[str], monitor: Monitor) -> list[QgsField]:
@@ -92,38 +104,53 @@ def _fields(columns: Columns) -> list[QgsField]:
     return [new_field(name, kinds.get(np.asarray(column).dtype.kind, str)) for name, column in columns.items()]
 
 
-def _write(
+def _write(job: Job, name: str, fields: list[QgsField], kind: Any, crs: Crs, rows: Iterable[Row]) -> None:
+    def checked() -> Iterator[Row]:
+        for row in rows:
+            job.monitor.check()
+            yield row
+
+    destination = job.parameters[name]
+    failure = tr("{} could not be written. Check its format, and the space on the disk.", name)
+    if job.staging.is_staged(name):
+        staged = QgsProcessingOutputLayerDefinition(str(job.staging.path(name)))
+        staged.createOptions = getattr(destination, "createOptions", {})
+        with gdal_errors(failure):
+            _fill(job, name, staged, fields, kind, crs, checked(), failure)
+        job.results[name] = job.staging.destination(name)
+    else:
+        # Opening a database's table empties it, so that waits until nothing else can stop the run.
+        ready = list(checked())
+        job.last_steps.append(
+            lambda: job.results.update({name: _fill(job, name, destination, fields, kind, crs, ready, failure)})
+        )
+
+
+def _fill(
     job: Job,
     name: str,
+    destination: Any,
     definitions: list[QgsField],
     kind: Any,
     crs: Crs,
-    rows: Iterable[tuple[QgsGeometry | None, list[Any]]],
-    new_keys: bool = False,
-) -> None:
+    rows: Iterable[Row],
+    failure: str,
+) -> str:
     fields = QgsFields()
     for definition in definitions:
         fields.append(definition)
-    destination = job.parameters[name]
-    if staged := job.staging.is_staged(name):
-        options = getattr(destination, "createOptions", {})
-        destination = QgsProcessingOutputLayerDefinition(str(job.staging.path(name)))
-        destination.createOptions = options
-    flags = [QgsFeatureSink.SinkFlag.RegeneratePrimaryKey] if new_keys else []
-    crs = crs or QgsCoordinateReferenceSystem()
-    failure = tr("{} could not be written. Check its format, and the space on the disk.", name)
-    with gdal_errors(failure) if staged else contextlib.nullcontext():
-        sink, written = job.algorithm.parameterAsSink({name: destination}, name, job.context, fields, kind, crs, *flags)
-        try:
-            for geometry, attributes in rows:
-                job.monitor.check()
-                feature = QgsFeature(fields)
-                feature.setAttributes(attributes)
-                if geometry is not None:
-                    feature.setGeometry(geometry)
-                if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                    raise KrigingError(f"{failure} ({sink.lastError()})")
-            sink.flushBuffer()
-        finally:
-            del sink  # which closes the file
-    job.results[name] = job.staging.destination(name) if staged else written
+    sink, written = job.algorithm.parameterAsSink(
+        {name: destination}, name, job.context, fields, kind, crs or QgsCoordinateReferenceSystem()
+    )
+    try:
+        for geometry, attributes in rows:
+            feature = QgsFeature(fields)
+            feature.setAttributes(attributes)
+            if geometry is not None:
+                feature.setGeometry(geometry)
+            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                raise KrigingError(f"{failure} ({sink.lastError()})")
+        sink.flushBuffer()
+    finally:
+        del sink  # which closes the file
+    return str(written)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...engine.messages import tr
-from ...engine.search import ALL_UP_TO, AUTOMATIC_POINTS, Search
+from ...engine.search import ALL_UP_TO, AUTOMATIC_POINTS, QUADRANT_POOL, Search
 from ..job import Job
 from . import declare as d
 
@@ -42,7 +42,11 @@ def declare() -> list[Any]:
         d.number(
             "MAX_PER_QUADRANT",
             tr("Most neighbours in each quadrant"),
-            tr("Draws the neighbours from all sides, which helps where samples lie along lines or in clusters."),
+            tr(
+                "Draws the neighbours from all sides, among the nearest {:,} samples. It helps where samples lie "
+                "along lines or in clusters.",
+                QUADRANT_POOL,
+            ),
             whole=True,
             advanced=True,
         ),

@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterCrs, Q
 
 from ...engine.messages import KrigingError, Monitor, tr
 from ..job import Job
-from ..layers.crs import Crs, known
+from ..layers.crs import Crs, is_geographic, known
 from ..layers.features import Layer, Records
 from ..layers.grid import Box, Grid, Zones, box_around, round_cell_size
 from . import declare as d
@@ -130,7 +130,8 @@ class Targets:
     crs: Crs
     grid: Grid | None
     cell: float
-    mask: Zones | None
+    mask: Features | None
+    mask_zones: Zones | None
     points: Features | None
     blocks: Features | None
     block_zones: Zones | None
@@ -163,23 +164,48 @@ def read(job: Job, survey: Survey, products: Sequence[Product], also: Sequence[s
         crs = known(job.algorithm.parameterAsCrs(job.parameters, "TARGET_CRS", job.context))
         if crs is None:
             raise KrigingError(tr("The output CRS is not known. Choose another, or leave it empty."))
-    mask = zones(read_features(job, "MASK", "polygon", survey), crs, survey, monitor) if job.has("MASK") else None
+    mask = read_features(job, "MASK", "polygon", survey) if job.has("MASK") else None
     points = _paired(job, survey, "TARGETS", "OUTPUT_POINTS", "point", False)
     blocks = _paired(job, survey, "BLOCKS", "OUTPUT_BLOCKS", "polygon", bool(rasters))
     if job.has("BLOCKS") and (points or job.number("BLOCK_SIZE")):
         raise KrigingError(
             tr("Polygon blocks cannot go with a block size or with target points. Leave out one or the other.")
         )
-    block_zones = zones(blocks, crs, survey, monitor) if blocks and rasters else None
-    box = _box(job, survey, crs, mask or block_zones)
+    extent = _extent(job, crs) if job.has("EXTENT") else None
+    mask_zones = zones(mask, crs, survey, monitor, extent) if mask else None
+    block_zones = zones(blocks, crs, survey, monitor, extent) if blocks and rasters else None
+    outline = mask_zones or block_zones
+    box = extent or (outline.box if outline else samples_box(survey, crs))
     cell = job.number("PIXEL_SIZE") or round_cell_size(
         box, float(np.clip(1.5 * math.sqrt(len(survey.rows)), 500, 2000))
     )
     grid = Grid.over(_with_area(box, cell), cell) if rasters else None
+    middle = np.reshape(box, (2, 2)).mean(axis=0)
+    if (
+        grid
+        and not job.number("PIXEL_SIZE")
+        and cell * np.linalg.norm(survey.places.steps(middle[None], crs), axis=2).max() > survey.samples.diameter / 5
+    ):
+        monitor.warn(
+            tr(
+                "The raster covers far more than the samples, so its cells are coarse. Check the extent. Across the "
+                "date line, use longitudes such as 179 to 181, or a CRS that is not cut there."
+            )
+        )
     if grid:
         monitor.info(tr("The rasters have {:,} by {:,} cells of {:g}.", grid.columns, grid.rows, cell))
     return Targets(
-        rasters, fields, crs, grid, cell, mask, points, blocks, block_zones, np.reshape(box, (2, 2)).mean(axis=0)
+        rasters,
+        fields,
+        crs,
+        grid,
+        cell,
+        mask,
+        mask_zones,
+        points,
+        blocks,
+        block_zones,
+        np.reshape(box, (2, 2)).mean(axis=0),
     )
 
 
@@ -201,24 +227,28 @@ def _paired(job: Job, survey: Survey, name: str, output: str, geometry: str, nee
     return read_features(job, name, geometry, survey) if job.has(output) or needed else None
 
 
-def zones(polygons: Features, crs: Crs, survey: Survey, monitor: Monitor) -> Zones:
-    found = Zones(polygons.records.shapes, polygons.crs, crs, survey.frame, monitor)
+def zones(polygons: Features, crs: Crs, survey: Survey, monitor: Monitor, extent: Box | None = None) -> Zones:
+    found = Zones(polygons.records.shapes, polygons.crs, crs, survey.frame, monitor, extent)
     if not len(found):
         raise KrigingError(
-            tr('"{}" has no polygon that can be used. Check any filter and the selection.', polygons.layer.name)
+            tr(
+                '"{}" has no polygon that can be used. Check any filter, the selection and the extent.',
+                polygons.layer.name,
+            )
         )
     return found
 
 
-def _box(job: Job, survey: Survey, crs: Crs, polygons: Zones | None) -> Box:
-    if job.has("EXTENT"):
-        extent = job.algorithm.parameterAsExtent(
-            job.parameters, "EXTENT", job.context, crs or QgsCoordinateReferenceSystem()
-        )
-        if not (extent.isFinite() and extent.width() > 0 and extent.height() > 0):
-            raise KrigingError(tr("The extent has no area. Give it as xmin,xmax,ymin,ymax, or leave it empty."))
-        return extent.xMinimum(), extent.yMinimum(), extent.xMaximum(), extent.yMaximum()
-    return polygons.box if polygons else samples_box(survey, crs)
+def _extent(job: Job, crs: Crs) -> Box:
+    arguments = (job.parameters, "EXTENT", job.context, crs or QgsCoordinateReferenceSystem())
+    extent = job.algorithm.parameterAsExtent(*arguments)
+    if not (extent.isFinite() and extent.width() > 0 and extent.height() > 0):
+        raise KrigingError(tr("The extent has no area. Give it as xmin,xmax,ymin,ymax, or leave it empty."))
+    if is_geographic(crs) and extent.width() > 180 and extent != job.algorithm.parameterAsExtent(*arguments[:3]):
+        # On its way into degrees, a box across the date line becomes one around the world.
+        outline = job.algorithm.parameterAsExtentGeometry(*arguments)
+        return box_around(np.array([(vertex.x(), vertex.y()) for vertex in outline.vertices()]), crs)
+    return extent.xMinimum(), extent.yMinimum(), extent.xMaximum(), extent.yMaximum()
 
 
 def samples_box(survey: Survey, crs: Crs) -> Box:

@@ -10,6 +10,7 @@ from .. import blas
 from ..kriging import Kriger
 from ..messages import SILENT, KrigingError, Monitor, tr
 from ..sites import Sites, Support
+from ..tiles import interruptibly
 
 _EXCHANGE_UP_TO = 40  # new samples; more are only added one by one
 _SHARPNESS = 4  # the largest variance is approached by the mean of variance ** 2 ** _SHARPNESS
@@ -31,8 +32,7 @@ class Planner:
         nodes = Support(
             (candidates.points - centre)[None], np.full((1, len(candidates)), 1 / len(candidates)), covariates
         )
-        with np.errstate(all="ignore"):
-            solution = next(kriger.solve_nodes(Sites(centre, support=nodes), monitor))[1]
+        solution = interruptibly(lambda: next(kriger.solve_nodes(Sites(centre, support=nodes), monitor))[1], monitor)
         if not np.isfinite(solution.variance).all():
             raise KrigingError(tr("The samples near this area cannot determine the drift. Use a lower drift."))
         self._errors = solution.covariance[0]

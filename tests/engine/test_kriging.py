@@ -181,3 +181,25 @@ def test_interpolating_distant_samples_over_a_patch_loses_nothing(name, blocks, 
     direct = kriger.solve(targets)
     np.testing.assert_allclose(quick.estimate, direct.estimate, atol=1e-8, rtol=0)
     np.testing.assert_allclose(quick.variance, direct.variance, atol=1e-8, rtol=0)
+
+
+@pytest.mark.parametrize("count", [200, 1000])
+def test_a_drift_on_survey_lines_is_not_drawn_from_one_line(count):
+    rng, log = np.random.default_rng(0), reference.Log()
+    points = np.array([(2 * i, 200 * j) for i in range(count) for j in range(6)]) + rng.normal(0, 0.3, (6 * count, 2))
+    samples = Samples.of(points, points[:, 1] / 300 + rng.normal(0, 0.2, len(points)))
+    model, targets = parse_model("nugget(0.04) + gaussian(sill=1, range=500)"), reference.grid(9, 20, 380)[0]
+    estimate = Kriger(samples, model, Setup(1), log).solve(Sites(targets)).estimate[0]
+    np.testing.assert_allclose(estimate, targets[:, 1] / 300, atol=0.25)
+    assert not log.warnings
+    Kriger(samples, model, Setup(1, Search(20)), log)
+    assert "one line" in log.warnings[0]
+
+
+def test_quadrants_beside_a_large_cluster_do_not_depend_on_the_grouping():
+    rng = np.random.default_rng(0)
+    points = np.vstack([rng.normal(50, 2, (3000, 2)), rng.uniform(0, 100, (40, 2))])
+    model, (targets, cells) = parse_model("exponential(sill=1, range=40)"), reference.grid(24, 30, 70)
+    kriger = Kriger(Samples.of(points, rng.normal(size=3040)), model, Setup(search=Search(per_quadrant=2)))
+    singly = [kriger.solve(Sites(target[None])).estimate[0, 0] for target in targets[::5]]
+    np.testing.assert_allclose(kriger.solve(Sites(targets, cells=cells)).estimate[0, ::5], singly, atol=1e-9)

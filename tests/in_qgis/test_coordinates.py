@@ -151,3 +151,27 @@ def test_layers_without_a_crs_share_the_other_one():
     np.testing.assert_array_equal(at_points("ordinarykriging", PLACES, **bare)["estimate"], want)
     assert "far from the samples" in at_points("ordinarykriging", [(2, 48)], DEGREES, **bare)["run"].warnings
     assert "longitudes" in refusal("fitmodel", **{**CLAY, "INPUT": layer(soil["xy"], DEGREES, clay=soil["clay"])})
+
+
+def test_a_projected_extent_across_the_date_line():
+    places = np.c_[(reference.grid(4, 179, 181)[0][:, 0] + 180) % 360 - 180, reference.grid(4, -17, -15)[0][:, 1]]
+    job = {"INPUT": layer(places, DEGREES, v=np.arange(16)), "FIELD": "v", "MODEL": "linear(slope=1)", "OUTPUT": ".tif"}
+    dataset = gdal.Open(run("ordinarykriging", **job, EXTENT="700000,950000,8150000,8300000 [EPSG:32760]")["OUTPUT"])
+    west, cell, *_ = dataset.GetGeoTransform()
+    assert (west, west + cell * dataset.RasterXSize) == pytest.approx((178.86, 181.22), abs=0.05)
+    assert "date line" in run("ordinarykriging", **job, TARGET_CRS="EPSG:3857").warnings
+
+
+def test_polygons_that_span_the_world():
+    world = layer([f"POLYGON({box(-180, -90, 180, 90)})"], DEGREES)
+    job = {**CLAY, "EXTENT": "420000,421000,5300000,5301000", "PIXEL_SIZE": 100, "OUTPUT": ".tif"}
+    masked = at_points("ordinarykriging", PLACES, **job, MASK=world)
+    assert np.isfinite(raster(masked["run"]["OUTPUT"])).all()
+    assert np.isfinite(masked["estimate"]).all()
+    places = (reference.grid(6, -1, 1)[0]) * [180, 90]
+    job = {"INPUT": layer(places, DEGREES, v=np.sin(np.radians(places[:, 1])) ** 2), "FIELD": "v", "BLOCKS": world}
+    done = run("blockkriging", **job, MODEL="gaussian(sill=1, range=2e7)", OUTPUT_BLOCKS=".gpkg")
+    even = reference.grid(30, -1, 1)[0]
+    even = np.c_[180 * even[:, 0], np.degrees(np.arcsin(even[:, 1]))]
+    points = at_points("ordinarykriging", even, DEGREES, INPUT=job["INPUT"], FIELD="v", MODEL=done["MODEL_TEXT"])
+    assert table(done["OUTPUT_BLOCKS"])["estimate"] == pytest.approx(points["estimate"].mean(), abs=0.03)

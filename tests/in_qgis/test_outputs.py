@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import reference
 from kriging_toolbox.algorithms.layers import styles
 from kriging_toolbox.engine.lazy import scipy
 from osgeo import gdal
@@ -161,3 +162,29 @@ def test_without_scipy_the_message_says_how_to_get_it(monkeypatch):
     monkeypatch.delattr(scipy, "linalg", raising=False)
     monkeypatch.setitem(sys.modules, "scipy.linalg", None)
     assert "python3-scipy" in refusal("ordinarykriging", **CLAY, OUTPUT=".tif")
+
+
+def test_a_geopackage_table_is_not_overwritten_as_an_input_nor_emptied_by_cancel():
+    source = layer(reference.grid(5)[0], v=np.arange(25))
+    job, other = {"FIELD": "v", "MODEL": "linear(slope=1)"}, f"ogr:dbname='{source}' table=\"checked\" (geom)"
+    for given in (source, f"{source}|layername=layer"):
+        assert "overwrite" in refusal("crossvalidation", INPUT=given, **job, OUTPUT=other.replace("checked", "Layer"))
+    run("crossvalidation", INPUT=source, **job, OUTPUT=other)
+    feedback = Run()
+    feedback.progressChanged.connect(lambda reached: reached > 99 and feedback.cancel())
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        run("crossvalidation", feedback, INPUT=SOIL, FIELD="clay", OUTPUT=other)
+    assert [QgsVectorLayer(f"{source}|layername={name}").featureCount() for name in ("layer", "checked")] == [25, 25]
+
+
+def test_a_field_named_fid_neither_breaks_nor_reorders_a_geopackage():
+    Path(targets := new(".csv")).write_text("fid,x,y\n9,420100,5300100\n3,420200,5300100\n3,420300,5300100\n")
+    got = table(run("ordinarykriging", **CLAY, TARGETS=targets, OUTPUT_POINTS=".gpkg")["OUTPUT_POINTS"])
+    assert (got["fid_1"].tolist(), got["xy"][:, 0].tolist()) == ([9, 3, 3], [420100, 420200, 420300])
+
+
+def test_a_cell_that_overflows_is_nodata_in_every_output():
+    job = {**CLAY, "TRANSFORM": 1, "MODEL": "linear(slope=0.01)", "EXTENT": "420000,430000,5300000,5310000"}
+    done = run("ordinarykriging", **job, PIXEL_SIZE=1000, OUTPUT=".tif", OUTPUT_VARIANCE=".tif")
+    np.testing.assert_array_equal(~np.isfinite(raster(done["OUTPUT_VARIANCE"])), np.isnan(raster(done["OUTPUT"])))
+    assert "too large to store" in done.warnings
