@@ -150,13 +150,14 @@ class Pieces:
         return np.where(self.weights[..., None] > 0, means, whole[:, None])
 
 
-def spread_to_match(offsets: np.ndarray, weights: np.ndarray, clouds: np.ndarray) -> np.ndarray:
+def spread_to_match(nodes: np.ndarray, weights: np.ndarray, clouds: np.ndarray, masses: np.ndarray) -> np.ndarray:
     """Stretch nodes (polygons, q, 2) about their centroid to the clouds' second moments, which averaging shrank."""
-    centred = clouds - clouds.mean(axis=1, keepdims=True)
-    wanted = np.swapaxes(centred, 1, 2) @ centred / clouds.shape[1]
+    centroids = weights[:, None] @ nodes
+    centred = clouds - centroids
+    wanted = np.swapaxes(centred, 1, 2) @ (centred * (masses / masses.sum(axis=1, keepdims=True))[..., None])
     # Along the principal axes, since across a sliver the nodes may have no spread to stretch.
     variances, axes = np.linalg.eigh(wanted)
-    along = offsets @ axes
+    along = (nodes - centroids) @ axes
     held = np.einsum("pqi,pq->pi", along**2, weights)
     factors = np.sqrt(np.clip(variances / np.maximum(held, 1e-300), 1, 1.1))
-    return (along * factors[:, None]) @ np.swapaxes(axes, 1, 2)
+    return centroids + (along * factors[:, None]) @ np.swapaxes(axes, 1, 2)

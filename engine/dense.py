@@ -39,7 +39,7 @@ class Dense:
     def moments(self, targets: Sites, variance: bool, monitor: Monitor) -> np.ndarray:
         """(p + c + 1, m): the products of [F Z] with the targets' covariances k, and then of k with itself."""
         sites = self._selection.sites
-        suits = sites.points.shape[1] == 2 and len(sites) >= _FEWEST_SAMPLES and not sites.support
+        suits = sites.points.shape[1] == 2 and len(sites) * sites.node_count >= _FEWEST_SAMPLES
         if not suits or len(targets) < _PATCH[0] or (targets.support and not targets.support.is_shared):
             return self._directly(targets, variance, monitor)
         if len(targets) <= _PATCH[1]:
@@ -106,15 +106,15 @@ class Dense:
 
     def _not_smooth(self, centre: np.ndarray, half: np.ndarray) -> np.ndarray:
         """The samples whose covariance has its cusp, or the kink at its range, in or near the patch."""
-        lags = self._selection.sites.points - centre
-        near = np.linalg.norm(lags, axis=1) < _CLEAR * np.linalg.norm(half)
+        lags = self._selection.sites.nodes - centre
+        near = np.linalg.norm(lags, axis=2) < _CLEAR * np.linalg.norm(half)
         for structure in self._equations.covariance.model.spatial:
-            distances = np.linalg.norm(isotropic(lags, *structure.anisotropy), axis=1)
+            distances = np.linalg.norm(isotropic(lags, *structure.anisotropy), axis=2)
             radius = np.linalg.norm(isotropic(half * np.array([[1, 1], [1, -1]]), *structure.anisotropy), axis=1).max()
             near |= (distances < _CLEAR * radius) | (structure.kind == "flexible")
             if structure.family.ends_at_range:
                 near |= np.abs(distances - structure.range) < radius
-        return np.asarray(near)
+        return np.asarray(near.any(axis=1))
 
 
 def _basis(places: np.ndarray) -> np.ndarray:

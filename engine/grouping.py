@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .finder import Finder, Neighbourhoods
 from .messages import Monitor
-from .search import Finder, Neighbourhoods
 from .sites import Sites
 from .tiles import chunks
 

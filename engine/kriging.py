@@ -13,12 +13,13 @@ from .covariance import CACHE_ELEMENTS, Covariance
 from .dense import Dense
 from .drift import NO_DRIFT, Drift
 from .equations import Equations, Selection
+from .finder import Finder
 from .grouping import neighbourhoods
 from .messages import SILENT, KrigingError, Monitor, tr
 from .models.checks import require_suitable
 from .models.model import Model
 from .moving import batches, solve_batch, total_weight
-from .search import Finder, Search
+from .search import Search
 from .sites import Samples, Sites
 from .steadying import NUGGETS_TO_TRY, added_nugget, is_steady, probes_are_steady
 from .system import Moments, Solution, System, conclude
@@ -94,7 +95,9 @@ class Kriger:
         count = len(self.samples)
         if self.finder:
             count = int(self.finder.typical(self.samples.points)[1])
-        return (4.0 if self.finder else 0.01) * count**2 + 10 * count * self.samples.sites.node_count
+        return (4.0 if self.finder else 0.01) * count**2 + (
+            10 if self.finder else 2
+        ) * count * self.samples.sites.node_count
 
     def solve(
         self, targets: Sites, variance: bool = True, monitor: Monitor = SILENT, left_out: np.ndarray | None = None

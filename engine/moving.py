@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from .equations import Equations
+from .finder import Neighbourhoods, used_first
 from .messages import Monitor
-from .search import Neighbourhoods, used_first
 from .sites import Sites
 from .system import Moments, Solution, conclude, whiten_each
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from .equations import Equations
+from .finder import Finder
 from .messages import Monitor
 from .models.model import Model, rounded
-from .search import Finder
 from .sites import Samples, build_tree, canonical_order
 from .system import whiten_each
 

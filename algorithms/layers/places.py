@@ -108,7 +108,7 @@ class Places:
         even = (clouds - clouds.mean(axis=1, keepdims=True)) * aspect
         pieces = blocks.Pieces(even, masses, halvings)
         weights, offsets = pieces.weights, pieces.means(even)
-        offsets = blocks.spread_to_match(offsets, weights, even)
+        offsets = blocks.spread_to_match(offsets, weights, even, masses)
         nodes = origins + centroids + offsets / aspect
         if is_geographic(crs):
             nodes[..., 1] = np.clip(nodes[..., 1], -90, 90)

@@ -205,7 +205,7 @@ def read(job: Job, survey: Survey, products: Sequence[Product], also: Sequence[s
         points,
         blocks,
         block_zones,
-        np.reshape(box, (2, 2)).mean(axis=0),
+        middle,
     )
 
 

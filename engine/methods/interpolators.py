@@ -9,10 +9,11 @@ import numpy as np
 
 from ..covariance import CACHE_ELEMENTS, squared_distances
 from ..drift import Drift, Origin, residuals
+from ..finder import Finder
 from ..grouping import neighbourhoods
 from ..lazy import scipy
 from ..messages import SILENT, KrigingError, Monitor, tr
-from ..search import Finder, Search
+from ..search import Search
 from ..sites import Samples, Sites
 from ..spread import WEIGHT, LocalSpread, probes
 from ..system import Moments, Solution, conclude

@@ -174,4 +174,4 @@ def test_polygons_that_span_the_world():
     even = reference.grid(30, -1, 1)[0]
     even = np.c_[180 * even[:, 0], np.degrees(np.arcsin(even[:, 1]))]
     points = at_points("ordinarykriging", even, DEGREES, INPUT=job["INPUT"], FIELD="v", MODEL=done["MODEL_TEXT"])
-    assert table(done["OUTPUT_BLOCKS"])["estimate"] == pytest.approx(points["estimate"].mean(), abs=0.03)
+    assert table(done["OUTPUT_BLOCKS"])["estimate"] == pytest.approx(points["estimate"].mean(), abs=0.003)
