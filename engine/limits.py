@@ -1,4 +1,4 @@
-"""Sizes past which input is refused at once. docs/limits.md lists them for users."""
+"""Sizes past which input is refused at once. docs/inputs.md lists them for users."""
 
 CELLS = 2_000_000_000
 SAMPLES_IN_SYSTEM = 20_000

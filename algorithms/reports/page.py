@@ -69,7 +69,8 @@ class Page:
     def save(self) -> None:
         """With the run's warnings at the top, and its log at the end."""
         monitor, title = self._job.monitor, escape(self._title)
-        self.table([tr("What was chosen and assumed")], [[line] for line in monitor.infos], tr("The log"))
+        self.heading(tr("The log"))
+        self.table([tr("What was chosen, assumed and suggested")], [[line] for line in monitor.infos])
         warnings = "".join(f'<p class="warning">{escape(text)}</p>' for text in monitor.warnings)
         head = f'<meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
         body = "\n".join([f"<h1>{title}</h1>", warnings, *self._parts])
