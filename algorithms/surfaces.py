@@ -94,9 +94,7 @@ class Surfaces:
         size, targets = self.job.number("BLOCK_SIZE"), self.targets
         if not self.averaging or targets.blocks or not (size or self.averaging.cells):
             return None
-        stretch = np.nan_to_num(
-            np.linalg.norm(self.survey.places.steps(targets.middle[None], targets.crs), axis=2).max(), nan=1
-        )
+        stretch = np.nan_to_num(self.survey.places.unit_length(targets.middle, targets.crs), nan=1)
         side = size or targets.cell * stretch
         self.job.monitor.info(
             tr("Each value is the average over a square of side {:.6g} {}", side, self.survey.frame.unit).strip() + "."

@@ -13,9 +13,8 @@ from .sites import Samples, build_tree, canonical_order
 ALL_UP_TO = 1000  # samples, when the search is automatic
 _ALL_ALONG_LINES = 5000
 AUTOMATIC_POINTS = 64
-QUADRANT_POOL = (
-    1024  # quadrants are filled from so many of a target's nearest samples, else an empty one would cost all
-)
+# Quadrants are filled from so many of a target's nearest samples, else an empty one would cost a look at all.
+QUADRANT_POOL = 1024
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,10 @@ class Places:
         ahead, behind = (self.frame.project(coordinates[:, None] + sign * step * np.eye(2), crs) for sign in (1, -1))
         return np.asarray((ahead - behind) / (2 * step))
 
+    def unit_length(self, place: np.ndarray, crs: Crs) -> float:
+        """The distance that one unit of the CRS covers at a place, along its longer axis."""
+        return float(np.linalg.norm(self.steps(place[None], crs), axis=2).max())
+
     def squares(self, coordinates: np.ndarray, crs: Crs, square: Square, cells: np.ndarray | None = None) -> Located:
         points, offsets, weights = self.frame.project(coordinates, crs), square.nodes * square.side, square.weights
         in_map = offsets

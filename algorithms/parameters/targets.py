@@ -184,7 +184,7 @@ def read(job: Job, survey: Survey, products: Sequence[Product], also: Sequence[s
     if (
         grid
         and not job.number("PIXEL_SIZE")
-        and cell * np.linalg.norm(survey.places.steps(middle[None], crs), axis=2).max() > survey.samples.diameter / 5
+        and cell * survey.places.unit_length(middle, crs) > survey.samples.diameter / 5
     ):
         monitor.warn(
             tr(
